@@ -25,10 +25,14 @@ const forbid = (files, regex, message) => ({
 const importDirection = layers.map((layer, index) => {
   // The judge is not written with the defendant's code.
   const judges = ['traffic', 'pipelines', 'analysis'].includes(layer);
-  const barred = [...layers.slice(0, index), ...(judges ? ['switch'] : []), 'index\\.js'];
+  const barred = [
+    ...layers.slice(0, index),
+    ...(judges ? ['switch'] : []),
+    '(index|internal)\\.js',
+  ];
   return forbid(
     [`harness/${layer}/**`],
-    `^(\\.\\./)+(${barred.join('|')})(/|$)|^switchproof$`,
+    `^(\\.\\./)+(${barred.join('|')})(/|$)|^(switchproof|#internal)$`,
     `harness/${layer} may import only the folders below it: see docs/architecture.md.`,
   );
 });
@@ -52,7 +56,7 @@ export default typescript.config(
   ...importDirection,
   forbid(
     ['suites/**'],
-    '^(?!switchproof$|node:|\\./|\\.\\./policing/)',
-    "A suite imports only 'switchproof', its own folder and the shared cases of ../policing.",
+    '^(?!switchproof$|#internal$|node:|\\./|\\.\\./policing/)',
+    "A suite imports only 'switchproof', '#internal', its own folder and the shared cases of ../policing.",
   ),
 );

@@ -1,49 +1,7 @@
-// The public API: all that a suite may import.
-export { SURVIVAL_RULE } from './runner/case-log.js';
-export { about, type About } from './runner/fixtures/about.js';
-export type { Calibration } from './runner/fixtures/calibration.js';
-export type { Counter, MeasureCounter } from './runner/fixtures/counters.js';
-export type { Device, Flow } from './runner/fixtures/device.js';
-export type { Band, Gauge, Reading, Route, TimedStream } from './runner/fixtures/gauge.js';
-export { type Flood, planFlood } from './runner/fixtures/dialect.js';
-export {
-  type CheckRule,
-  type Decide,
-  type Expectation,
-  type Measure,
-  measureNoLoss,
-} from './runner/fixtures/judging.js';
-export type { FlowCounters, Network, NetworkFlow } from './runner/fixtures/network.js';
-export { onTheMerits } from './runner/fixtures/refusals.js';
-export { type CaseFixtures, test } from './runner/fixtures/suite-test.js';
-export type { Capacity, Wire } from './runner/fixtures/wire.js';
+// The public API. Every name here must keep working in later releases.
 
-export type { CaseResult, Measurement, Plot, Result } from './report/record.js';
-
-export { IPERF_DATA_PORT, type IperfSpec } from './traffic/iperf.js';
-export { RigError } from './traffic/programs.js';
-export { loadRecordedFrames } from './traffic/recorded-frames.js';
-export type { Stream } from './traffic/schedule.js';
-
-export {
-  assuredForwarding,
-  type Damage,
-  damageTo,
-  dscpMap,
-  dscpName,
-  dscpOf,
-  dscpRates,
-  isRemarked,
-  lawfulRemarks,
-} from './analysis/dscp.js';
-export { dialectInWords, type RemarkDialect } from './analysis/remark-dialect.js';
-export * from './analysis/sampling/index.js';
-export type { FrameRule } from './analysis/frame-rule.js';
-export { frameCost } from './analysis/policing.js';
-export { meanRateOf } from './analysis/remarked-rate.js';
-export { type Reordering, reorderingOf, type Share, Shares } from './analysis/shares.js';
-export type { Arrival, FrameFate } from './analysis/trace.js';
-export type { Trial } from './analysis/trial.js';
+// Cases and their verdicts
+export { Trial } from './analysis/trial.js';
 export {
   Disturbed,
   type Estimate,
@@ -51,32 +9,47 @@ export {
   Inconclusive,
   type Verdict,
 } from './analysis/verdict.js';
-
 export { Refusal } from './openflow/channel.js';
-export type { ErrorName } from './openflow/errors.js';
-export { ChannelLost } from './openflow/link.js';
+export type { FrameSpec } from './packet/frame.js';
+export type { CaseResult, Measurement, Result } from './report/record.js';
+export { SURVIVAL_RULE } from './runner/case-log.js';
+export { about, type About } from './runner/fixtures/about.js';
+export { Device, type Flow } from './runner/fixtures/device.js';
+export { Gauge } from './runner/fixtures/gauge.js';
+export {
+  type CheckRule,
+  type Decide,
+  type Expectation,
+  type Measure,
+  measureNoLoss,
+} from './runner/fixtures/judging.js';
+export type { LaneCase, LaneFixtures } from './runner/fixtures/lanes/rounds.js';
+export { sideBySide } from './runner/fixtures/lanes/side-by-side.js';
+export { Network } from './runner/fixtures/network.js';
+export { type CaseFixtures, test } from './runner/fixtures/suite-test.js';
+export { momentOf } from './runner/fixtures/timing.js';
+export { Wire } from './runner/fixtures/wire.js';
+export type { Stream } from './traffic/schedule.js';
+
+// Rules and messages
+export { ReservedLimiter } from './openflow/limiters/structures.js';
 export type { MatchSpec } from './openflow/match.js';
-export { ReservedMeter, ReservedPort } from './openflow/reserved.js';
+export { ReservedPort } from './openflow/reserved.js';
 export {
   type BandSpec,
   drop,
   flowMessage,
   type FlowSpec,
   flowStatsQuery,
-  meterDeletion,
-  meterMessage,
+  type GroupSpec,
   type MeterSpec,
   outputTo,
   remark,
   setField,
   toController,
 } from './openflow/rules.js';
-export { learn, learnMatch, load, move, resubmit } from './openflow/nicira/rules.js';
-export { subfield } from './openflow/nicira/subfields.js';
-export { groupMessage, type GroupSpec } from './openflow/rules.js';
 export { formatFlow, formatGroup, formatMessage, formatMeter } from './openflow/text/print.js';
 export {
-  FlowTextError,
   parseFlow,
   parseGroup,
   parseMeter,
@@ -84,27 +57,38 @@ export {
   ruleMessages,
   type Rules,
 } from './openflow/text/read.js';
-export { ARP_TABLES, type ArpKey, type ArpOptions, arpPipeline } from './pipelines/punt/arp.js';
-export { parsePuntConfig, PuntConfigError } from './pipelines/punt/opendaylight-config.js';
-export {
-  DEFAULT_PUNT_TIMEOUTS,
-  elanMetadata,
-  type PuntPipeline,
-  vpnMetadata,
-} from './pipelines/punt/pipeline.js';
-export { type SnatKey, type SnatOptions, snatPipeline } from './pipelines/punt/snat.js';
-export {
-  type SubnetRouteKey,
-  type SubnetRouteOptions,
-  subnetRoutePipeline,
-} from './pipelines/punt/subnet-route.js';
-export type { Message, MessageOf } from './openflow/v13/messages.js';
-export type { MeterConfig, MeterFeatures, MeterStats } from './openflow/v13/meters.js';
+export { FlowTextError } from './openflow/text/terms.js';
+export type { Message } from './openflow/v13/messages.js';
+export { EthType, IpProto } from './packet/headers.js';
 
-export { ethTypeOf, type FrameSpec, FrameTemplate } from './packet/frame.js';
-export { EthType, IpProto, isLinkLocalControl, locateHeaders } from './packet/headers.js';
-export * from './pipelines/split/index.js';
-export * from './policing-api.js';
-export * from './timing-api.js';
-export * from './wildcard-api.js';
-export * from './runner/fixtures/sampling/index.js';
+// Pipelines
+export { diffServPolicer } from './pipelines/diffserv/policer.js';
+export {
+  type DiffServPolicer,
+  type DiffServRequest,
+  type DiffServTarget,
+  ImpossiblePolicer,
+} from './pipelines/diffserv/request.js';
+export { ARP_TABLES, type ArpOptions, arpPipeline } from './pipelines/punt/arp.js';
+export { parsePuntConfig, PuntConfigError } from './pipelines/punt/opendaylight-config.js';
+export { elanMetadata, type PuntPipeline, vpnMetadata } from './pipelines/punt/pipeline.js';
+export { type SnatOptions, snatPipeline } from './pipelines/punt/snat.js';
+export { type SubnetRouteOptions, subnetRoutePipeline } from './pipelines/punt/subnet-route.js';
+export {
+  ImpossibleSplit,
+  type Split,
+  type SplitDevice,
+  type SplitRequest,
+} from './pipelines/split/request.js';
+export { splitTraffic } from './pipelines/split/splitter.js';
+
+// Sampling, and its applications
+export { flowKeyOf } from './analysis/sampling/flow-key.js';
+export { type HiddenFlow, hiddenFlows, type Survey } from './analysis/sampling/hidden-flows.js';
+export { sampleIn, samplingQuery, samplingRequest } from './openflow/sampling/messages.js';
+export { moveHeaviest } from './pipelines/wildcard/default-routing.js';
+export { collectGarbage } from './pipelines/wildcard/garbage-collection.js';
+export { ipfix } from './runner/fixtures/sampling/ipfix.js';
+export { sflow } from './runner/fixtures/sampling/sflow.js';
+export { surveyOf } from './runner/fixtures/sampling/wildcard-survey.js';
+export { wildcardSampling } from './runner/fixtures/sampling/wildcard.js';

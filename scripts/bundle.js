@@ -8,6 +8,7 @@ const FOLDER = 'dist/bundle';
 
 const entries = {
   index: 'dist/harness/index.js',
+  internal: 'dist/harness/internal.js',
   cli: 'dist/harness/cli/main.js',
   'owner-process': 'dist/harness/runner/owner-process.js',
   'playwright-config': 'dist/harness/runner/playwright-config.js',

@@ -1,4 +1,5 @@
-import { about, dialectInWords, dscpMap, lawfulRemarks, remark, test } from 'switchproof';
+import { about, remark, test } from 'switchproof';
+import { dialectInWords, dscpMap, lawfulRemarks } from '#internal';
 import { REMARK_BAND, SPECIFICATION } from './remarked-path.js';
 
 test(

@@ -2,15 +2,12 @@ import {
   about,
   type BandSpec,
   drop,
-  dscpRates,
-  frameCost,
   type FrameSpec,
-  isRemarked,
-  meanRateOf,
   measureNoLoss,
   remark,
   test,
 } from 'switchproof';
+import { dscpRates, frameCost, isRemarked, meanRateOf } from '#internal';
 import { AF11, delivered, REMARK_BAND, remarkPath, SPECIFICATION } from './remarked-path.js';
 
 const frame = { dscp: AF11 };

@@ -1,12 +1,5 @@
-import {
-  about,
-  assuredForwarding,
-  dscpName,
-  dscpOf,
-  lawfulRemarks,
-  measureNoLoss,
-  test,
-} from 'switchproof';
+import { about, measureNoLoss, test } from 'switchproof';
+import { assuredForwarding, dscpName, dscpOf, lawfulRemarks } from '#internal';
 import {
   AF11,
   checkMostAreRemarked,

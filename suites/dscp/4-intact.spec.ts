@@ -1,13 +1,5 @@
-import {
-  about,
-  type Damage,
-  flowMessage,
-  type FrameSpec,
-  onTheMerits,
-  outputTo,
-  measureNoLoss,
-  test,
-} from 'switchproof';
+import { about, flowMessage, type FrameSpec, outputTo, measureNoLoss, test } from 'switchproof';
+import { type Damage, onTheMerits } from '#internal';
 import { AF11, checkMostAreRemarked, flooding, REMARK_BAND, remarkPath } from './remarked-path.js';
 
 const ipCases: { name: string; words: string; kind: FrameSpec }[] = [

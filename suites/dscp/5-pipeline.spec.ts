@@ -1,16 +1,14 @@
 import {
   about,
-  assuredForwarding,
   type Device,
-  dscpOf,
   EthType,
   exactly,
-  isRemarked,
   outputTo,
   setField,
   measureNoLoss,
   test,
 } from 'switchproof';
+import { assuredForwarding, dscpOf, isRemarked } from '#internal';
 import {
   AF11,
   checkMostAreRemarked,

@@ -1,21 +1,23 @@
 import {
-  assuredForwarding,
   type CaseFixtures,
   type Device,
+  type FrameSpec,
+  type MeterSpec,
+  outputTo,
+  type Trial,
+  type Wire,
+} from 'switchproof';
+import {
+  assuredForwarding,
   dialectInWords,
   dscpMap,
   dscpName,
   ethTypeOf,
   type Flood,
   type FrameFate,
-  type FrameSpec,
   isRemarked,
-  type MeterSpec,
-  outputTo,
   planFlood,
-  type Trial,
-  type Wire,
-} from 'switchproof';
+} from '#internal';
 
 export const SPECIFICATION = 'OpenFlow Switch Specification 1.3';
 export const REMARK_BAND = `${SPECIFICATION}, "Meter Bands" and "Meter Modification"`;

@@ -1,14 +1,5 @@
-import {
-  about,
-  assuredForwarding,
-  drop,
-  dscpMap,
-  dscpRates,
-  lawfulRemarks,
-  measureNoLoss,
-  outputTo,
-  test,
-} from 'switchproof';
+import { about, drop, measureNoLoss, outputTo, test } from 'switchproof';
+import { assuredForwarding, dscpMap, dscpRates, lawfulRemarks } from '#internal';
 import { policingTest, rateInWords } from '../policing/family.js';
 import { AF22, DESCRIPTION, DIFFSERV, IPV4, mark, unmarked } from './proposal.js';
 

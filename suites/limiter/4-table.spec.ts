@@ -1,13 +1,5 @@
-import {
-  about,
-  drop,
-  formatLimiter,
-  limiterSettings,
-  onTheMerits,
-  outputTo,
-  ReservedLimiter,
-  test,
-} from 'switchproof';
+import { about, drop, outputTo, ReservedLimiter, test } from 'switchproof';
+import { formatLimiter, limiterSettings, onTheMerits } from '#internal';
 import { udpTo } from '../policing/family.js';
 import { DESCRIPTION, mark } from './proposal.js';
 import { checkReadBack, plainBand } from './read-back.js';

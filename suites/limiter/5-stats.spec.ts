@@ -1,14 +1,5 @@
-import {
-  about,
-  type Counter,
-  drop,
-  exactly,
-  type FrameFate,
-  isRemarked,
-  type LimiterStats,
-  outputTo,
-  test,
-} from 'switchproof';
+import { about, drop, exactly, outputTo, test } from 'switchproof';
+import { type Counter, type FrameFate, isRemarked, type LimiterStats } from '#internal';
 import { udpTo } from '../policing/family.js';
 import { AF22, DESCRIPTION, IPV4, mark, NOT_KEPT } from './proposal.js';
 import { plainBand } from './read-back.js';

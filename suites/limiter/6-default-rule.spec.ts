@@ -1,13 +1,5 @@
-import {
-  about,
-  drop,
-  limiterDeletion,
-  limiterSettings,
-  measureNoLoss,
-  ReservedLimiter,
-  test,
-  toController,
-} from 'switchproof';
+import { about, drop, measureNoLoss, ReservedLimiter, test, toController } from 'switchproof';
+import { limiterDeletion, limiterSettings } from '#internal';
 import { lostWithoutPolicer, packetInLoad } from '../policing/packet-ins.js';
 import { DESCRIPTION } from './proposal.js';
 import { checkReadBack, plainBand } from './read-back.js';

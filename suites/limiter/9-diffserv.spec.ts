@@ -4,12 +4,10 @@ import {
   type CaseFixtures,
   diffServPolicer,
   type DiffServTarget,
-  dscpName,
-  dscpRates,
   measureNoLoss,
-  type PolicerKind,
   test,
 } from 'switchproof';
+import { dscpName, dscpRates, type PolicerKind } from '#internal';
 import { DIFFSERV, mark } from './proposal.js';
 import { measureQueues, queueCounts } from './queue-counts.js';
 import { KINDS, useOf } from './uses.js';

@@ -1,4 +1,5 @@
-import { assuredForwarding, type BandRate, type BandSpec, remark } from 'switchproof';
+import { type BandSpec, remark } from 'switchproof';
+import { assuredForwarding, type BandRate } from '#internal';
 
 const PROPOSAL = 'Rate Limiter Proposal';
 export const DESCRIPTION = `${PROPOSAL}, "Description"`;

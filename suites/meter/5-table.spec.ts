@@ -4,17 +4,19 @@ import {
   drop,
   flowMessage,
   Inconclusive,
-  type MeterConfig,
-  meterDeletion,
-  meterMessage,
   type MeterSpec,
-  onTheMerits,
   outputTo,
   Refusal,
   remark,
-  ReservedMeter,
   test,
 } from 'switchproof';
+import {
+  type MeterConfig,
+  meterDeletion,
+  meterMessage,
+  onTheMerits,
+  ReservedMeter,
+} from '#internal';
 import { METER_MOD, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
 import { plainMeter, requireMeters } from './plain-meter.js';
 

@@ -1,17 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { about, type Device, exactly, Inconclusive, SURVIVAL_RULE, test } from 'switchproof';
 import {
-  about,
   ChannelLost,
-  type Device,
   type ErrorName,
-  exactly,
-  Inconclusive,
   type MessageOf,
   meterMessage,
   ReservedMeter,
-  SURVIVAL_RULE,
-  test,
-} from 'switchproof';
+} from '#internal';
 import { METER_BANDS, METER_MOD, routeThrough } from './policed-path.js';
 import { requireMeters } from './plain-meter.js';
 

@@ -1,12 +1,5 @@
-import {
-  about,
-  type Counter,
-  type Device,
-  drop,
-  exactly,
-  type MeterStats,
-  test,
-} from 'switchproof';
+import { about, type Device, drop, exactly, test } from 'switchproof';
+import type { Counter, MeterStats } from '#internal';
 import { requireMeters } from './plain-meter.js';
 import { type PolicedPath, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
 

@@ -1,4 +1,5 @@
-import { type BandSpec, type Device, drop, type MeterFeatures, remark } from 'switchproof';
+import { type BandSpec, type Device, drop, remark } from 'switchproof';
+import type { MeterFeatures } from '#internal';
 
 /** The simplest meter that these features promise, for cases that are not about its rate. */
 export function plainMeter({ capabilities, bandTypes }: MeterFeatures): { bands: [BandSpec] } {

@@ -1,4 +1,5 @@
-import { drop, frameCost, measureNoLoss } from 'switchproof';
+import { drop, measureNoLoss } from 'switchproof';
+import { frameCost } from '#internal';
 import type { Family } from './family.js';
 
 const FRAME = { bytes: 1000 };

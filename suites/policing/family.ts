@@ -3,16 +3,14 @@ import {
   about,
   type About,
   type BandSpec,
-  type Calibration,
   type CaseFixtures,
   type Flow,
   type Gauge,
   type MatchSpec,
   outputTo,
-  type PolicerKind,
-  type Policers,
   test,
 } from 'switchproof';
+import type { Calibration, PolicerKind, Policers } from '#internal';
 
 /** The document and section that each kind of requirement comes from. */
 export type Sources = Record<'rate' | 'burst' | 'modify' | 'sharing', string>;

@@ -1,13 +1,6 @@
 // Measures a policer that stands between the first port and the controller.
-import {
-  type BandSpec,
-  type Device,
-  Disturbed,
-  drop,
-  type Gauge,
-  ReservedPort,
-  type TimedStream,
-} from 'switchproof';
+import { type BandSpec, type Device, Disturbed, drop, type Gauge, ReservedPort } from 'switchproof';
+import type { TimedStream } from '#internal';
 import type { PolicingBench } from './family.js';
 
 /** Puts the policer in the frames' way, and takes it out again so that they all come. */

@@ -1,16 +1,13 @@
 // The same protection for a switch without `learn`: the harness adds the temporary flow.
+import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
 import {
   type Bounds,
-  Disturbed,
   elapsed,
   type Episode,
   episodesOf,
-  exactly,
   firstEpisodeAges,
   isPunted,
-  type LaneCase,
-  type LaneFixtures,
-} from 'switchproof';
+} from '#internal';
 import { passagesByKey } from './entrance.js';
 import { DOCUMENT, type Pipeline, pipelines } from './pipelines.js';
 import { protectByController } from './protection.js';

@@ -1,11 +1,6 @@
 // What every pipeline must do.
-import {
-  flowMessage,
-  type LaneCase,
-  type LaneFixtures,
-  type MessageOf,
-  ReservedPort,
-} from 'switchproof';
+import { flowMessage, type LaneCase, type LaneFixtures, ReservedPort } from 'switchproof';
+import type { MessageOf } from '#internal';
 import { expires } from './expiry.js';
 import { DOCUMENT, type Pipeline, pipelines } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';

@@ -6,12 +6,11 @@ import {
   type FrameSpec,
   type MatchSpec,
   outputTo,
-  type Passage,
-  passagesOf,
   ReservedPort,
   type Stream,
   type Trial,
 } from 'switchproof';
+import { type Passage, passagesOf } from '#internal';
 import type { Key } from './pipelines.js';
 
 export interface Sending {

@@ -1,18 +1,15 @@
 // When a learnt flow goes, and whether punting then resumes.
+import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
 import {
   agesWhenAsked,
   type Bounds,
-  Disturbed,
   episodesOf,
-  exactly,
   firstEpisodeAges,
   isPunted,
-  type LaneCase,
-  type LaneFixtures,
   now,
   passagesOf,
   sweptKeys,
-} from 'switchproof';
+} from '#internal';
 import { DOCUMENT, type Pipeline, subnetRoute } from './pipelines.js';
 import { protectByLearning } from './protection.js';
 import { drawPunts, livesOf } from './timeline.js';

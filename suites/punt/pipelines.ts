@@ -3,7 +3,6 @@ import {
   ARP_TABLES,
   type ArpOptions,
   arpPipeline,
-  DEFAULT_PUNT_TIMEOUTS,
   elanMetadata,
   type FlowSpec,
   type PuntPipeline,
@@ -11,6 +10,7 @@ import {
   subnetRoutePipeline,
   vpnMetadata,
 } from 'switchproof';
+import { DEFAULT_PUNT_TIMEOUTS } from '#internal';
 
 export const DOCUMENT = 'OpenDaylight, "Controller Punt Protection"';
 

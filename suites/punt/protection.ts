@@ -1,15 +1,6 @@
 // Puts a pipeline on the switch, or does its work from the controller's side.
-import {
-  type Bounds,
-  type FlowSpec,
-  flowMessage,
-  groupMessage,
-  type LaneFixtures,
-  type MessageOf,
-  momentOf,
-  now,
-  toController,
-} from 'switchproof';
+import { type FlowSpec, flowMessage, type LaneFixtures, momentOf, toController } from 'switchproof';
+import { type Bounds, groupMessage, type MessageOf, now } from '#internal';
 import { Entrance, keyIndexOf } from './entrance.js';
 import type { Key, Options, Pipeline } from './pipelines.js';
 

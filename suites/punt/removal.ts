@@ -1,16 +1,6 @@
 // A learnt flow that has gone stays gone until a frame teaches it again.
-import {
-  type Bounds,
-  Disturbed,
-  flowMessage,
-  isPunted,
-  type LaneCase,
-  type LaneFixtures,
-  longestStallSeconds,
-  momentOf,
-  now,
-  passagesOf,
-} from 'switchproof';
+import { Disturbed, flowMessage, type LaneCase, type LaneFixtures, momentOf } from 'switchproof';
+import { type Bounds, isPunted, longestStallSeconds, now, passagesOf } from '#internal';
 import { subnetRoute } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';
 import { drawPunts } from './timeline.js';

@@ -1,14 +1,12 @@
 import {
-  type Bounds,
   Disturbed,
-  type Episode,
-  episodesOf,
   exactly,
   type LaneCase,
   type LaneFixtures,
   ReservedPort,
   type Trial,
 } from 'switchproof';
+import { type Bounds, type Episode, episodesOf } from '#internal';
 import { biteAfter } from './controller.js';
 import { type Entrance, passagesByKey } from './entrance.js';
 import { DOCUMENT, subnetRoute } from './pipelines.js';

@@ -1,4 +1,5 @@
-import type { Bounds, LaneFixtures, Passage, Trial } from 'switchproof';
+import type { LaneFixtures, Trial } from 'switchproof';
+import type { Bounds, Passage } from '#internal';
 
 export interface Strand {
   name: string;

@@ -1,13 +1,6 @@
 // Short runs of frames whose punts are counted exactly: first some that teach, then the rest.
-import {
-  Disturbed,
-  type LaneFixtures,
-  longestStallSeconds,
-  passagesOf,
-  ReservedPort,
-  type Stream,
-  type Trial,
-} from 'switchproof';
+import { Disturbed, type LaneFixtures, ReservedPort, type Stream, type Trial } from 'switchproof';
+import { longestStallSeconds, passagesOf } from '#internal';
 import type { Entrance } from './entrance.js';
 import type { Key } from './pipelines.js';
 import { drawPunts } from './timeline.js';

@@ -1,15 +1,7 @@
 // sFlow's counter samples, against the frames that crossed each port.
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  about,
-  Inconclusive,
-  type InterfaceCounters,
-  type Measure,
-  sflow,
-  type SflowSampler,
-  test,
-  UNKNOWN_COUNT,
-} from 'switchproof';
+import { about, Inconclusive, type Measure, sflow, test } from 'switchproof';
+import { type InterfaceCounters, type SflowSampler, UNKNOWN_COUNT } from '#internal';
 import { forwarding, framesToSend, nearestPeriod } from './trials.js';
 
 type Way = 'in' | 'out';

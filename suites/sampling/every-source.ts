@@ -1,4 +1,4 @@
-import type { SampleSource } from 'switchproof';
+import type { SampleSource } from '#internal';
 import { fairness, type MixedTrialCase, mixedTrialCases } from './fairness.js';
 import { rateCases, usualRateCase } from './rate.js';
 import { twoPortCases } from './two-ports.js';

@@ -1,24 +1,20 @@
 // Has every frame the same chance? These cases judge one trial, each from its own side.
+import { about, type CaseFixtures, Disturbed, Inconclusive, test } from 'switchproof';
 import {
-  about,
-  type CaseFixtures,
   type ClassBias,
   commonDivisor,
-  Disturbed,
   estimatesPlot,
   flowsAgainstTruth,
   foreseenGaps,
   gapsBetween,
   gapsPlot,
-  Inconclusive,
   missedFlows,
   MOST_FORESEEN_GAPS,
   placesOf,
   type SampledTrial,
   type PeriodTrial,
   type SampleSource,
-  test,
-} from 'switchproof';
+} from '#internal';
 import { periodInForce } from './rate.js';
 import { CYCLE, flowOf, mixedTrial, rateTolerance } from './trials.js';
 

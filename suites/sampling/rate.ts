@@ -1,15 +1,12 @@
 // Does it take one frame in so many?
+import { about, type CaseFixtures, Inconclusive, test } from 'switchproof';
 import {
-  about,
-  type CaseFixtures,
   framesForRate,
-  Inconclusive,
   type PeriodTrial,
   type SampleSource,
   samplingRate,
   tallyOf,
-  test,
-} from 'switchproof';
+} from '#internal';
 import {
   forwarding,
   framesOf,

@@ -5,12 +5,10 @@ import {
   Disturbed,
   exactly,
   type Flow,
-  framesForRate,
   outputTo,
-  type SampledTrial,
-  type SampleSource,
   test,
 } from 'switchproof';
+import { framesForRate, type SampledTrial, type SampleSource } from '#internal';
 import { hasSamples } from './fairness.js';
 import { framesOf, framesToSend, nearestPeriod, rateTolerance, SMALL_BYTES } from './trials.js';
 

@@ -2,21 +2,23 @@
 import {
   type CaseFixtures,
   type FlowSpec,
+  type FrameSpec,
+  Inconclusive,
+  outputTo,
+} from 'switchproof';
+import {
   type FrameFate,
   framesForBias,
   framesForPositions,
   framesForRate,
-  type FrameSpec,
   heavyTailedMix,
-  Inconclusive,
   addressesOf,
-  outputTo,
   type PeriodTrial,
   type Sampler,
   type SampleSource,
   type Sampling,
   shuffled,
-} from 'switchproof';
+} from '#internal';
 
 export type Bench = Pick<CaseFixtures, 'device' | 'sampling'> & { seed: number };
 

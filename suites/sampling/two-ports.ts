@@ -1,12 +1,6 @@
 // Is each sample true, and has each port its share? Both cases judge one trial.
-import {
-  about,
-  type CheckRule,
-  type SampledTrial,
-  type SampleMatching,
-  type SampleSource,
-  test,
-} from 'switchproof';
+import { about, type CheckRule, test } from 'switchproof';
+import type { SampledTrial, SampleMatching, SampleSource } from '#internal';
 import { hasSamples, measureBias } from './fairness.js';
 import { twoPortTrial } from './trials.js';
 

@@ -1,23 +1,25 @@
 // The paper's two applications: from a rule's samples to new rules, and on to the wire.
 import {
   about,
-  addressesOf,
   type CaseFixtures,
   collectGarbage,
   Disturbed,
-  estimatesPlot,
   type Flow,
-  type FlowAgainstTruth,
   hiddenFlows,
   Inconclusive,
   moveHeaviest,
-  type SampledTrial,
-  type SampleSource,
   type Survey,
   surveyOf,
   test,
   wildcardSampling,
 } from 'switchproof';
+import {
+  addressesOf,
+  estimatesPlot,
+  type FlowAgainstTruth,
+  type SampledTrial,
+  type SampleSource,
+} from '#internal';
 import { rateTolerance, SMALL_BYTES } from './trials.js';
 import {
   measureMisses,

@@ -1,22 +1,24 @@
 // The paper's claim: for a given accuracy, sampling a rule takes fewer samples than sampling its port.
 import {
   about,
-  addressesOf,
   type CaseFixtures,
-  estimatesPlot,
   exactly,
-  type FlowAgainstTruth,
-  flowsAgainstTruth,
-  type FrameFate,
   Inconclusive,
-  relativeCost,
-  type SampledTrial,
-  type Sampler,
-  type SampleSource,
   sflow,
   test,
   wildcardSampling,
 } from 'switchproof';
+import {
+  addressesOf,
+  estimatesPlot,
+  type FlowAgainstTruth,
+  flowsAgainstTruth,
+  type FrameFate,
+  relativeCost,
+  type SampledTrial,
+  type Sampler,
+  type SampleSource,
+} from '#internal';
 import { forwarding, framesToSend, nearestPeriod, rateTolerance, SMALL_BYTES } from './trials.js';
 import {
   FLOWS_IN_RULE,

@@ -6,13 +6,11 @@ import {
   EthType,
   type Flow,
   type FlowSpec,
-  NO_COOKIE,
   outputTo,
-  type SampledTrial,
   test,
-  type WildcardSampler,
   wildcardSampling,
 } from 'switchproof';
+import { NO_COOKIE, type SampledTrial, type WildcardSampler } from '#internal';
 import { hasSamples } from './fairness.js';
 import { framesOf, SMALL_BYTES } from './trials.js';
 

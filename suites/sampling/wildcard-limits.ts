@@ -3,9 +3,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   about,
-  bucketSize,
   type CaseFixtures,
   Disturbed,
+  type Stream,
+  test,
+  wildcardSampling,
+} from 'switchproof';
+import {
+  bucketSize,
   leastBurst,
   type Meeting,
   meetingsOf,
@@ -18,13 +23,10 @@ import {
   samplingRate,
   type SamplingSpec,
   saysBucketEmpty,
-  type Stream,
   tallyOf,
   tallySince,
-  test,
   type WildcardSampler,
-  wildcardSampling,
-} from 'switchproof';
+} from '#internal';
 import { hasSamples } from './fairness.js';
 import { forwarding, framesOf, SMALL_BYTES } from './trials.js';
 

@@ -4,17 +4,19 @@ import {
   Disturbed,
   EthType,
   exactly,
-  type FlowAgainstTruth,
   flowKeyOf,
-  flowName,
   type FlowSpec,
-  type FrameFate,
-  missedFlows,
   outputTo,
-  type SampledTrial,
-  shuffled,
   type Stream,
 } from 'switchproof';
+import {
+  type FlowAgainstTruth,
+  flowName,
+  type FrameFate,
+  missedFlows,
+  type SampledTrial,
+  shuffled,
+} from '#internal';
 import { SMALL_BYTES } from './trials.js';
 
 /** Flows from this number on are outside the rule. */

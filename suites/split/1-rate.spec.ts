@@ -1,4 +1,5 @@
-import { about, dscpRates, type SplitLayout } from 'switchproof';
+import { about } from 'switchproof';
+import { dscpRates, type SplitLayout } from '#internal';
 import { measureDelivery, measureRates, total } from './figures.js';
 import { PAPER, test } from './split-bench.js';
 

@@ -1,14 +1,5 @@
-import {
-  about,
-  type CaseFixtures,
-  damageTo,
-  dscpName,
-  dscpOf,
-  ethTypeOf,
-  exactly,
-  type FrameSpec,
-  reorderingOf,
-} from 'switchproof';
+import { about, type CaseFixtures, exactly, type FrameSpec } from 'switchproof';
+import { damageTo, dscpName, dscpOf, ethTypeOf, reorderingOf } from '#internal';
 import { measureDelivery, total } from './figures.js';
 import { type InstalledSplit, PAPER, test } from './split-bench.js';
 

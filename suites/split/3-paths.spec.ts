@@ -2,17 +2,13 @@ import {
   about,
   type CaseFixtures,
   Disturbed,
-  dscpName,
-  dscpRates,
   EthType,
   exactly,
-  IPERF_DATA_PORT,
   IpProto,
   type MatchSpec,
   outputTo,
-  type Share,
-  Shares,
 } from 'switchproof';
+import { dscpName, dscpRates, IPERF_DATA_PORT, type Share, Shares } from '#internal';
 import { measureAstray, measureDelivery, total } from './figures.js';
 import { PAPER, test } from './split-bench.js';
 

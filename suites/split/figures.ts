@@ -1,5 +1,6 @@
 // What the split cases measure, in the same words everywhere.
-import { type CaseFixtures, dscpName, dscpOf, exactly, type Share, type Shares } from 'switchproof';
+import { type CaseFixtures, exactly } from 'switchproof';
+import { dscpName, dscpOf, type Share, type Shares } from '#internal';
 
 type Measure = CaseFixtures['measure'];
 

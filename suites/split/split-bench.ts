@@ -3,9 +3,6 @@ import {
   type CaseFixtures,
   ImpossibleSplit,
   Inconclusive,
-  type RemarkDialect,
-  type Share,
-  Shares,
   type Split,
   type SplitRequest,
   splitTraffic,
@@ -14,6 +11,7 @@ import {
   type Stream,
   type Trial,
 } from 'switchproof';
+import { type RemarkDialect, type Share, Shares } from '#internal';
 
 export const PAPER =
   'Kitsuwon and Oki, "Implementation of traffic splitting using meter table in software-defined networking", 2016';

@@ -1,15 +1,13 @@
 // What a second flow-mod does to the timers. The flows drop frames until it makes them forward.
 import {
-  type Bounds,
   Disturbed,
-  elapsed,
-  expiryOf,
   type FlowSpec,
   type LaneCase,
   type LaneFixtures,
   type Stream,
   type Trial,
 } from 'switchproof';
+import { type Bounds, elapsed, expiryOf } from '#internal';
 import { COARSE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {
   FLOW_MOD,

@@ -1,5 +1,6 @@
 // A switch that learns of traffic from its counters sees it late, as HP documents for the ProCurve.
-import { type Age, expiryOf, type LaneFixtures } from 'switchproof';
+import type { LaneFixtures } from 'switchproof';
+import { type Age, expiryOf } from '#internal';
 
 /** Says so beside a life under traffic that has missed its limits, if the declared lag accounts for it. */
 export function explainByCounterLag(

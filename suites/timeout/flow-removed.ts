@@ -1,13 +1,12 @@
 import {
-  type Bounds,
   Disturbed,
-  elapsed,
   exactly,
   type FlowSpec,
   type LaneCase,
   type LaneFixtures,
   type Trial,
 } from 'switchproof';
+import { type Bounds, elapsed } from '#internal';
 import { awaitRemovals, collectRemovals, type Removal } from './removals.js';
 import {
   FLOW_REMOVAL,

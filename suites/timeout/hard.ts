@@ -1,12 +1,5 @@
-import {
-  Disturbed,
-  expiryOf,
-  type FlowSpec,
-  type LaneCase,
-  type LaneFixtures,
-  momentOf,
-  type Probe,
-} from 'switchproof';
+import { Disturbed, type FlowSpec, type LaneCase, type LaneFixtures, momentOf } from 'switchproof';
+import { expiryOf, type Probe } from '#internal';
 import { explainByCounterLag } from './counter-lag.js';
 import {
   FLOW_REMOVAL,

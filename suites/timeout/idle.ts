@@ -1,11 +1,5 @@
-import {
-  Disturbed,
-  elapsed,
-  expiryOf,
-  type FlowSpec,
-  type LaneCase,
-  type LaneFixtures,
-} from 'switchproof';
+import { Disturbed, type FlowSpec, type LaneCase, type LaneFixtures } from 'switchproof';
+import { elapsed, expiryOf } from '#internal';
 import { explainByCounterLag } from './counter-lag.js';
 import { COARSE_STEP_SECONDS, FINE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {

@@ -1,8 +1,5 @@
 // Flows with timeouts, above a flow that sends their frames another way once they are gone.
 import {
-  type Age,
-  agesOf,
-  type Bounds,
   Disturbed,
   EthType,
   type Flow,
@@ -11,16 +8,14 @@ import {
   Inconclusive,
   IpProto,
   type LaneFixtures,
-  livesOnWire,
   type MatchSpec,
   momentOf,
   outputTo,
-  type Probe,
-  probesOnWire,
   ReservedPort,
   type Stream,
   type Trial,
 } from 'switchproof';
+import { type Age, agesOf, type Bounds, livesOnWire, type Probe, probesOnWire } from '#internal';
 
 const SPECIFICATION = 'OpenFlow Switch Specification 1.0 and 1.3';
 export const FLOW_REMOVAL = `${SPECIFICATION}, "Flow Removal"`;

@@ -1,4 +1,4 @@
-// The statistics of sampling, as the public API offers them.
+// The statistics of sampling.
 export {
   biasBy,
   biasByPosition,

@@ -10,7 +10,8 @@ import {
 import { flowMessage, outputTo, toController } from '../../../harness/openflow/rules.js';
 import { formatFlow } from '../../../harness/openflow/text/print.js';
 import { FrameTemplate, type FrameSpec } from '../../../harness/packet/frame.js';
-import { collectGarbage, moveHeaviest } from '../../../harness/pipelines/wildcard/index.js';
+import { moveHeaviest } from '../../../harness/pipelines/wildcard/default-routing.js';
+import { collectGarbage } from '../../../harness/pipelines/wildcard/garbage-collection.js';
 import type { Chance } from '../simulator/chance.js';
 import { lawfulSamplers, runs, sampledPlaces, seededChance } from './samplers.js';
 

@@ -12,6 +12,7 @@ vi.mock('switchproof', async () => ({
   ...(await import('../../../harness/index.js')),
   test: (id: string, _: unknown, body: CaseBody) => collected.set(id, body),
 }));
+vi.mock('#internal', () => import('../../../harness/internal.js'));
 
 await import('../../../suites/meter/1-rate.spec.js');
 await import('../../../suites/meter/2-burst.spec.js');
