@@ -6,7 +6,7 @@ import type { RunningDevice } from '../drivers/driver.js';
 import { type DeviceSettings, isVirtual } from '../drivers/registry.js';
 import type { IfIndexes, IpfixExport, SflowAgent, SflowSettings } from '../drivers/sampling.js';
 import { sendRequest, serveRequests } from '../switch/management/request-socket.js';
-import { messageOf } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { agentSetByHand, type SflowByHand } from '../testbed/sampling-settings.js';
 import { RigError } from '../traffic/programs.js';
 
@@ -16,6 +16,8 @@ export interface SamplingOffer {
   isVirtual: boolean;
   sflow?: Pick<SflowAgent, 'collector' | 'ranges' | 'agentAddress'> & {
     maxSamplesPerSecond: number;
+    /** It was set up by hand and is not named, so whoever sends to the collector is taken for it. */
+    mayBeStranger: boolean;
   };
   ipfix?: Pick<IpfixExport, 'collector'>;
 }
@@ -52,6 +54,7 @@ export async function startSamplingService(
       ranges: sflow.ranges,
       maxSamplesPerSecond: sflow.maxSamplesPerSecond ?? SAMPLES_PER_SECOND[kind],
       agentAddress: sflow.agentAddress,
+      mayBeStranger: topology.sflow !== undefined && sflow.agentAddress === undefined,
     },
     ipfix: ipfix && { collector: ipfix.collector },
   };

@@ -5,14 +5,14 @@ import { exportFaults, exportVariants } from './faults/exports.js';
 import { forwardingFaults } from './faults/forwarding.js';
 import { limiterFaults } from './faults/limiters.js';
 import { meterTableFaults } from './faults/meter-table.js';
-import { pica8Variants } from './faults/pica8.js';
+import { pica8Variants } from './variants/pica8.js';
 import { policingFaults } from './faults/policing.js';
-import { procurveVariants } from './faults/procurve.js';
+import { procurveVariants } from './variants/procurve.js';
 import { puntFaults } from './faults/punts.js';
 import { timeoutFaults } from './faults/timeouts.js';
 import { wildcardSamplingFaults, wildcardSamplingVariants } from './faults/wildcard-sampling.js';
 import { type Departure, type Parts, referenceParts } from './parts.js';
-import { variants as generalVariants } from './variants.js';
+import { variants as generalVariants } from './variants/choices.js';
 
 export type { Departure };
 

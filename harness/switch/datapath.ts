@@ -8,7 +8,7 @@ import {
   ReservedPort,
 } from '../openflow/reserved.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
-import type { Extension, ExtensionMaker } from './control/extension.js';
+import type { Extension } from './control/extension.js';
 import { extensions } from './extensions.js';
 import { FlowTables } from './flows/flow-tables.js';
 import { isTableMiss } from './flows/flow.js';
@@ -32,8 +32,6 @@ export interface DatapathOptions {
   nowMs: () => number;
   /** A packet-in's bytes are valid only during the call. */
   announce: (message: Announcement) => void;
-  /** In place of the usual ones. */
-  makers?: readonly ExtensionMaker[];
 }
 
 /** Leaves room in a packet-in for its header and match. */
@@ -64,7 +62,7 @@ export class Datapath {
   /** Only kept for reading back: without buffers, a packet-in holds the whole frame. */
   missSendLength = 128;
 
-  constructor({ id, software, parts, attachments, nowMs, announce, makers }: DatapathOptions) {
+  constructor({ id, software, parts, attachments, nowMs, announce }: DatapathOptions) {
     this.id = id;
     this.software = software;
     this.parts = parts;
@@ -76,7 +74,7 @@ export class Datapath {
     this.meters = new MeterTable(this);
     for (const flow of parts.startingFlows) this.flows.change(flow);
     const offered = parts.hasVendorExtensions ? extensions : [];
-    this.extensions = (makers ?? offered).map((make) => make(this));
+    this.extensions = offered.map((make) => make(this));
   }
 
   receive(portNo: number, frame: Buffer): void {

@@ -1,7 +1,7 @@
 // How the switch's process is started. It is a process of its own since `cap` may abort it.
 import { fileURLToPath } from 'node:url';
 import type { TcpAddress } from '../openflow/connect.js';
-import type { HpSettings } from './faults/procurve.js';
+import type { HpSettings } from './variants/procurve.js';
 import type { SflowExport } from './management/client.js';
 
 export interface SwitchSettings {

@@ -5,7 +5,7 @@ import { LivePort } from '../packet/live-port.js';
 import { partsWith } from './catalogue.js';
 import { Controllers } from './control/controllers.js';
 import { Datapath } from './datapath.js';
-import { withHpSettings } from './faults/procurve.js';
+import { withHpSettings } from './variants/procurve.js';
 import { READY, type SwitchSettings } from './launch.js';
 import { type LinkState, listLinks, watchLinks } from './links.js';
 import { startManagement } from './management/server.js';

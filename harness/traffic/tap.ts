@@ -19,6 +19,13 @@ export interface Tap {
   stop(): Promise<number>;
 }
 
+/** From dumpcap's last words. Its total leaves out what the network card had no room for. */
+export function droppedBy(said: string): number | undefined {
+  const total = /received\/dropped on interface .*: \d+\/(\d+)/.exec(said)?.[1];
+  const byCard = /ps_ifdrop:(\d+)/.exec(said)?.[1] ?? 0;
+  return total === undefined ? undefined : Number(total) + Number(byCard);
+}
+
 /** Captures one interface. One dumpcap for several interfaces drops frames; one each does not. */
 export async function startTap(
   interfaceName: string,
@@ -72,9 +79,9 @@ export async function startTap(
       const timer = setTimeout(() => dumpcap.kill('SIGKILL'), START_TIMEOUT_MS);
       await ended;
       clearTimeout(timer);
-      const dropped = /received\/dropped on interface .*: \d+\/(\d+)/.exec(state.stderr)?.[1];
+      const dropped = droppedBy(state.stderr);
       if (endedEarly || dropped === undefined) throw await failure();
-      return Number(dropped) + state.overflow;
+      return dropped + state.overflow;
     },
   };
 }

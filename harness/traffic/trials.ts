@@ -70,6 +70,7 @@ async function sideBySide(
 ): Promise<void> {
   const stop = new AbortController();
   const replaying = replay(stop.signal);
+  replaying.catch(() => stop.abort());
   const working = other().then(
     () => (replayOutlasts ? undefined : stop.abort()),
     (error: unknown) => {

@@ -66,6 +66,7 @@ for (const { name, words, band: asked, kind, tags } of rateCases) {
           limit: 'meter.rate',
           percentOf: band.rate,
         });
+        measureNoLoss(measure, trial);
         plot(RATE_PLOT, dscpRates(trial.frames()));
       });
     },

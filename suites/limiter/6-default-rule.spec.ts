@@ -1,4 +1,12 @@
-import { about, drop, measureNoLoss, ReservedLimiter, test, toController } from 'switchproof';
+import {
+  about,
+  drop,
+  measureNoLoss,
+  ReservedLimiter,
+  test,
+  toController,
+  type Trial,
+} from 'switchproof';
 import { limiterDeletion, limiterSettings } from '#internal';
 import { lostWithoutPolicer, packetInLoad } from '../policing/packet-ins.js';
 import { DESCRIPTION } from './proposal.js';
@@ -58,12 +66,18 @@ test(
     await device.addFlow({ match: { inPort: device.ports[0] }, actions: [toController()] });
 
     await decide(async (stretch) => {
-      await limiters.modify(defaultRule, { bands: [drop({ pktps: 2, burst: 2 })] });
       const { pktps } = packetInLoad(device, 0);
       const stream = packetInLoad(device, Math.min(60, stretch * Math.max(0.2, 50 / pktps)));
-      const trial = await wire.send(stream).finally(() => limiters.restoreDefaultRule());
-      if (trial.lost().value > 0 && (await wire.send(stream)).lost().value > 0)
-        throw lostWithoutPolicer(stream);
+      const sendLimited = async (): Promise<Trial> => {
+        await limiters.modify(defaultRule, { bands: [drop({ pktps: 2, burst: 2 })] });
+        return wire.send(stream).finally(() => limiters.restoreDefaultRule());
+      };
+      let trial = await sendLimited();
+      // No witness goes to the controller, so a loss must come and go with the limiter.
+      if (trial.lost().value > 0) {
+        if ((await wire.send(stream)).lost().value > 0) throw lostWithoutPolicer(stream);
+        trial = await sendLimited();
+      }
       measureNoLoss(measure, trial);
     });
   },

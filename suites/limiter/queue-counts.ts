@@ -52,7 +52,10 @@ export async function measureQueues(
   const after = await device.settledCounters(
     () => queueCounts(device, port, due),
     // A switch need not list its default queue.
-    (now) => sentByAll(now) >= queued + plain || surplusesIn(now).every((one) => one === 0),
+    // Counters that lag may bring in an earlier case's frames, so the sum alone does not tell.
+    (now) =>
+      surplusesIn(now).every((one) => one === 0) ||
+      (sentByAll(now) >= queued + plain && surplusesIn(now).every((one) => one >= 0)),
   );
 
   const surpluses = surplusesIn(after);

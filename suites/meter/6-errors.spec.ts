@@ -169,7 +169,7 @@ test(
   'meter.table.full',
   about({
     title: 'A full table says so',
-    requirement: `A switch holds as many meters as it advertises, and answers one that it has no room for with OFPMMFC_OUT_OF_METERS (${METER_MOD}).`,
+    requirement: `A switch holds as many meters as it advertises, and answers one that it has no room for with OFPMMFC_OUT_OF_METERS, or with OFPMMFC_INVALID_METER if its id is beyond that number (${METER_MOD}).`,
     tags: ['@disruptive'],
   }),
   async ({ device, check, measure, note }) => {
@@ -188,18 +188,22 @@ test(
 
     let held = foreign.size;
     let refusal: string | undefined;
+    let lawful = ['OFPMMFC_OUT_OF_METERS'];
     for (let start = 0; start < ids.length && refusal === undefined; start += BATCH) {
       const errors = await device.attemptAll(
         ids.slice(start, start + BATCH).map((meterId) => ({ ...good, meterId })),
       );
       held += errors.filter((error) => error === undefined).length;
       refusal = errors.find((error) => error !== undefined);
+      // Ids run from 1 to the number of meters, so one beyond that may be called invalid.
+      if ((ids[start + errors.indexOf(refusal)] ?? 0) > maxMeters)
+        lawful = ['OFPMMFC_OUT_OF_METERS', 'OFPMMFC_INVALID_METER'];
     }
 
     measure('meters held', exactly(held, 'meters'), { expected: maxMeters, min: maxMeters });
     if (refusal === undefined)
       note('The switch holds more meters than it advertises, so the table was not filled.');
-    else check('the answer is OFPMMFC_OUT_OF_METERS', refusal === 'OFPMMFC_OUT_OF_METERS', refusal);
+    else check(`the answer is ${lawful.join(' or ')}`, lawful.includes(refusal), refusal);
   },
 );
 

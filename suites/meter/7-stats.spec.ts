@@ -1,5 +1,5 @@
-import { about, type Device, drop, exactly, test } from 'switchproof';
-import type { Counter, MeterStats } from '#internal';
+import { about, type Device, drop, exactly, Inconclusive, test } from 'switchproof';
+import { type Counter, type FrameFate, type MeterStats } from '#internal';
 import { requireMeters } from './plain-meter.js';
 import { type PolicedPath, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
 
@@ -66,6 +66,8 @@ const counterCases: CounterCase[] = [
   },
 ];
 
+const isDropped = ({ arrivals }: FrameFate): boolean => arrivals.length === 0;
+
 const SIZES = [64, 1514, 300, 777].map((bytes) => ({ bytes }));
 
 for (const { name, title, rule, onlyDropped, read } of counterCases) {
@@ -83,12 +85,18 @@ for (const { name, title, rule, onlyDropped, read } of counterCases) {
         );
         await gauge.letFill({ ...band, burst: 0 });
 
-        const trial = await wire.send({ ...path.route, frame: SIZES, pktps: 1000, frames: 157 });
+        const sent: FrameFate[] = [];
+        // Counts of frames that all passed, or of none, would not show what is counted.
+        for (const frames of [157, 1571, 9973]) {
+          const trial = await wire.send({ ...path.route, frame: SIZES, pktps: 1000, frames });
+          trial.requireLossless();
+          sent.push(...trial.frames());
+          if (sent.some(isDropped)) break;
+        }
 
-        trial.requireLossless();
-        const counted = trial
-          .frames()
-          .filter(({ arrivals }) => !onlyDropped || arrivals.length === 0);
+        if (!sent.some(isDropped))
+          throw new Inconclusive('The meter dropped nothing. The meter.rate cases tell why.');
+        const counted = onlyDropped ? sent.filter(isDropped) : sent;
         await measureCounter(() => read(device, path), counted);
       });
     },

@@ -27,12 +27,12 @@ export function biteAfter(added: Bounds, { first, leaked, held }: Episode): Boun
 }
 
 async function installed(fixtures: LaneFixtures, pipeline: Pipeline): Promise<void> {
-  const { device, lane, timing, check, measure } = fixtures;
+  const { lane, timing, check, measure } = fixtures;
   const [change] = Object.values(pipeline.otherKeys);
   const keys = [pipeline.key, { ...pipeline.key, ...change }];
   const { entrance, finish } = await protectByController(fixtures, pipeline, keys, TIMEOUT_SECONDS);
   // Every frame is punted until the flow is in, so the stream must keep under a cap.
-  const pktps = Math.min(FRAMES_PER_SECOND, (device.deviations.packetInsPerSecond ?? Infinity) / 2);
+  const pktps = Math.min(FRAMES_PER_SECOND, lane.packetInCap / 2);
   const seconds = timing.limits(TIMEOUT_SECONDS).max + MARGIN_SECONDS * lane.stretch;
   const steady = entrance.stream(keys.slice(0, 1), {
     name: STEADY,
@@ -56,7 +56,9 @@ async function installed(fixtures: LaneFixtures, pipeline: Pipeline): Promise<vo
   drawPunts(fixtures, trial, strands, livesOf(episodes));
   if (!passages[0] || !others[0]) throw new Disturbed('A frame was lost. Free the processor.');
   const [first] = episodes;
-  if (!check('the first frame is punted', isPunted(passages[0])) || !first || !added) return;
+  if (!isPunted(passages[0]) || !isPunted(others[0])) lane.doubtMissingPunt();
+  if (!check('the first frame is punted', isPunted(passages[0])) || !first) return;
+  if (!check('the punt has the addresses that were sent', added !== undefined) || !added) return;
   check('a frame of another key is punted meanwhile', isPunted(others[0]));
   const [firstHeld] = first.held;
   if (firstHeld) {

@@ -31,12 +31,12 @@ export async function expires(
   pipeline: Pipeline,
   timeoutSeconds: number,
 ): Promise<void> {
-  const { device, lane, timing } = fixtures;
+  const { lane, timing } = fixtures;
   const { entrance } = await protectByLearning(fixtures, pipeline, { timeoutSeconds });
   const { min, max } = timing.limits(timeoutSeconds);
   const margin = MARGIN_SECONDS * lane.stretch;
   const sweepSeconds = (max - min) / 2 + margin;
-  const fastest = Math.min(KEYS_PER_SECOND, (device.deviations.packetInsPerSecond ?? Infinity) / 3);
+  const fastest = Math.min(KEYS_PER_SECOND, lane.packetInCap / 3);
   const frames = Math.min(MOST_KEYS, Math.ceil(fastest * sweepSeconds));
   const keys = Array.from({ length: frames }, (_, host) => ({
     ...pipeline.key,
@@ -65,11 +65,16 @@ export async function expires(
     oldest ? [{ low: oldest.taught.low, high: oldest.asked.high }] : [],
   );
   // A lost packet-in would look like a flow that stayed.
+  if (!passagesOf(trial, trial.frames(SWEEP.taught)).every(isPunted)) lane.doubtMissingPunt();
   if (pairs.length < frames)
     throw new Disturbed(
       `Of ${frames} keys, ${frames - pairs.length} lost a frame or their first punt. ${CAP_ADVICE}`,
     );
-  timing.measureLife('life of a learnt flow', trial, agesWhenAsked(trial, SWEEP), timeoutSeconds);
+  const ages = agesWhenAsked(trial, SWEEP);
+  const overdue = ages.filter(({ isAlive, low }) => isAlive && low > max);
+  if (overdue.some(({ low }) => ages.some((other) => !other.isAlive && other.high < low)))
+    lane.doubtMissingPunt();
+  timing.measureLife('life of a learnt flow', trial, ages, timeoutSeconds);
 }
 
 async function resumes(fixtures: LaneFixtures): Promise<void> {
@@ -96,6 +101,7 @@ async function resumes(fixtures: LaneFixtures): Promise<void> {
   const [opening] = passagesOf(trial, trial.frames().slice(0, 1));
   if (!opening) throw new Disturbed('The first frame was lost. Free the processor.');
   const [first] = episodes;
+  if (!isPunted(opening)) lane.doubtMissingPunt();
   if (!check('the first frame is punted', isPunted(opening)) || !first) return;
   const [removal] = removals;
   if (removal) measure('time until flow-removed came', exactly(removal.low - opening.low, 's'));

@@ -58,6 +58,7 @@ async function staysGone(fixtures: LaneFixtures, isDeleted: boolean): Promise<vo
     throw new Disturbed(
       'A stall cut short the time in which the flow was to go. Free the processor.',
     );
+  if (!isPunted(second)) lane.doubtMissingPunt();
   check('the next frame is punted', isPunted(second));
 }
 

@@ -78,6 +78,8 @@ async function withLearning(fixtures: LaneFixtures): Promise<void> {
   const bites = storm.episodes.flatMap((episode) => episode?.bite ?? []);
   judge(fixtures, 'longest time to take effect', storm, bites);
 
+  // The figure for comparison needs a table of its own.
+  if (fixtures.device.tables.length < 3) return;
   const open = await protectByLearning(fixtures, subnetRoute, { timeoutSeconds: 0 });
   await blow(fixtures, open.entrance, 'unprotected', UNPROTECTED_SECONDS);
 }

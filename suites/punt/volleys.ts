@@ -31,8 +31,7 @@ export async function sendVolleys(
   later: readonly Volley[] = [],
 ): Promise<Trial> {
   const { device, lane, timing, measure, note } = fixtures;
-  const cap = device.deviations.packetInsPerSecond;
-  const pktps = Math.min(FRAMES_PER_SECOND, (cap ?? Infinity) / 2);
+  const pktps = Math.min(FRAMES_PER_SECOND, lane.packetInCap / 2);
   const volleys = [...lessons, ...later];
   let endSeconds = 0;
   const streams = volleys.map(({ name, key, frames, bytes }, index): Stream => {
@@ -65,7 +64,8 @@ export async function sendVolleys(
       throw new Disturbed(
         'A stall cut short the time that a learnt flow may take. Free the processor.',
       );
-    if (punts.value < expected && cap === undefined)
+    if (punts.value < expected) lane.doubtMissingPunt();
+    if (punts.value < expected && device.deviations.packetInsPerSecond === undefined)
       note(`Punts of ${name} are missing. ${CAP_ADVICE}`);
     measure(`punts of ${name}`, punts, { expected });
   }

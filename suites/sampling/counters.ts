@@ -73,9 +73,12 @@ function measureGrowth(
       max: sum(perhaps) + FCS_BYTES * perhaps.length + OTHER_FRAMES.bytes * otherFrames,
     },
   ];
+  const hasFrames = framesBetween(before, after, way) >= surely.length;
   for (const { unit, value, min, max } of figures) {
     const low = mayBeStale && value > max ? min : value;
-    measure(`${unit} counted ${way}`, { value, low, high: value, unit }, { min, max });
+    // An earlier case's small frames may have made up the number, and not the bytes.
+    const high = mayBeStale && hasFrames && value < min ? min : value;
+    measure(`${unit} counted ${way}`, { value, low, high, unit }, { min, max });
   }
 }
 
@@ -86,7 +89,7 @@ export function counterCase(): void {
       title: 'sFlow: counter samples count the frames and bytes',
       requirement: `Counter samples keep coming, and their interface counters grow by what entered and left each port (${sflow.document}; RFC 2863).`,
     }),
-    ({ device, sampling, decide, check, measure, note }) =>
+    ({ device, sampling, decide, check, measure }) =>
       decide(async (stretch) => {
         const [from, to] = device.ports;
         const sampler = await sampling.open(sflow);
@@ -127,12 +130,10 @@ export function counterCase(): void {
           { way: 'out', port: to, ifIndex: sampler.nameOf(to) ?? said?.output },
         ] as const;
         for (const { way, port, ifIndex } of sides) {
-          if (!ifIndex) {
-            const advice = `Nothing tells the ifIndex of port ${port}. For an agent that was set up by hand, give it under sflow.ifIndexes.`;
-            if (way === 'in') throw new Inconclusive(advice);
-            note(`${advice} Its counters were not judged.`);
-            continue;
-          }
+          if (!ifIndex)
+            throw new Inconclusive(
+              `Nothing tells the ifIndex of port ${port}. For an agent that was set up by hand, give it under sflow.ifIndexes.`,
+            );
           const first = before.get(ifIndex);
           if (!first) sampler.requireNoLoss();
           const rule = `a counter sample of port ${port} comes within ${pollWaitSeconds} s`;

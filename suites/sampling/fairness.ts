@@ -68,6 +68,18 @@ export function measureBias(measure: Judge['measure'], classes: readonly ClassBi
     measure(`samples of ${name}`, share, { expected: 100, limit: 'sampling.bias' });
 }
 
+/** A lost frame may or may not have met the sampler, so the gap around it is not known. */
+function sureGaps({ matching, trial }: SampledTrial): number[] {
+  const lost = [...trial.frames(), ...trial.witnesses].filter(
+    ({ arrivals }) => arrivals.length === 0,
+  );
+  const times = matching.pairs.map(({ frame }) => frame.sentAt);
+  return gapsBetween(placesOf(matching)).filter(
+    (_, index) =>
+      !lost.some(({ sentAt }) => sentAt > (times[index] ?? 0) && sentAt < (times[index + 1] ?? 0)),
+  );
+}
+
 export const fairness: readonly MixedTrialCase[] = [
   {
     id: 'gaps',
@@ -76,7 +88,7 @@ export const fairness: readonly MixedTrialCase[] = [
       'The number of frames from one sample to the next cannot be foreseen from earlier gaps, and is not always a multiple of some number',
     judge({ sampled, period }, { device, measure, plot }): void {
       if (period === 1) device.unsupported('Every frame is sampled, so there are no gaps.');
-      const gaps = gapsBetween(placesOf(sampled.matching));
+      const gaps = sureGaps(sampled);
       measure('gaps that could be foreseen', foreseenGaps(gaps), { max: MOST_FORESEEN_GAPS });
       measure('common divisor of the gaps', commonDivisor(gaps), { max: 1 });
       plot('Gaps between samples', gapsPlot(gaps, period));

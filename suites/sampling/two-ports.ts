@@ -2,6 +2,7 @@
 import { about, type CheckRule, test } from 'switchproof';
 import type { SampledTrial, SampleMatching, SampleSource } from '#internal';
 import { hasSamples, measureBias } from './fairness.js';
+import { periodInForce } from './rate.js';
 import { twoPortTrial } from './trials.js';
 
 type Pair = SampleMatching['pairs'][number];
@@ -116,11 +117,13 @@ export function twoPortCases(source: SampleSource, truthTags: string[] = []): vo
       title: `${source.name}: no port is favoured`,
       requirement: `Two ports that are sampled at one rate each get their share of the samples (${source.document}).`,
     }),
-    ({ device, sampling, run: { seed }, decide, check, measure }) =>
+    ({ device, sampling, run: { seed }, decide, check, measure, note }) =>
       decide(async (stretch) => {
         const { sampled, period } = await twoPortTrial({ device, sampling, seed }, source, stretch);
 
         if (!hasSamples(sampled, check, period)) return;
+        // An agent that backs off on one port, and says so, does not favour the other.
+        periodInForce({ sampled, period }, note);
         measureBias(measure, sampled.biases({ by: 'port' }));
       }),
   );

@@ -5,6 +5,7 @@ import {
   about,
   type CaseFixtures,
   Disturbed,
+  Inconclusive,
   type Stream,
   test,
   wildcardSampling,
@@ -200,12 +201,16 @@ async function surgeTrial({ device, sampling }: Bench, stretch: number): Promise
   const fillSeconds = sizes.max / refill.min;
   const calmPktps = tokensPerSecond / 2;
   const calmSeconds = CALM_FRAMES / calmPktps;
+  if (fillSeconds + calmSeconds > LONGEST_SECONDS)
+    throw new Inconclusive(
+      `At ${Math.round(pktps)} samples a second, the bucket cannot fill while a request lasts. Raise the switch's cap on packet-ins.`,
+    );
   const asked = await request({
     ...{ durationMs: 1000 * LONGEST_SECONDS, maxSamples },
     bucketSize: BUCKET,
   });
   // The bucket may start empty.
-  await sleep(1000 * Math.min(LONGEST_SECONDS, fillSeconds));
+  await sleep(1000 * fillSeconds);
   const sampled = await sampling.send(sampler, [
     stream('198.18.0.7', calmPktps, CALM_FRAMES),
     { ...stream('198.18.0.8', pktps, SURGE_FRAMES), startSeconds: calmSeconds },

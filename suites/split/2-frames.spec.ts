@@ -1,4 +1,4 @@
-import { about, type CaseFixtures, exactly, type FrameSpec } from 'switchproof';
+import { about, type CaseFixtures, exactly, type FrameSpec, Inconclusive } from 'switchproof';
 import { damageTo, dscpName, dscpOf, ethTypeOf, reorderingOf } from '#internal';
 import { measureDelivery, total } from './figures.js';
 import { type InstalledSplit, PAPER, test } from './split-bench.js';
@@ -11,16 +11,19 @@ function briefOverload(split: InstalledSplit): { kbps: number; seconds: number }
   return { kbps: LOAD_KBPS, seconds: 0.15 + 2 * split.drainSeconds(LOAD_KBPS) };
 }
 
-/** How many frames each flow has counted, once all have counted some or have had the time to. */
-function flowHits(
-  { device }: Pick<CaseFixtures, 'device'>,
+/** OpenFlow's way to say that a count is not kept. */
+const NOT_KEPT = 2n ** 64n - 1n;
+
+/** The counts of the flows that keep one, once all have counted some or have had the time to. */
+async function flowHits(
+  { device, note }: Pick<CaseFixtures, 'device' | 'note'>,
   split: InstalledSplit,
 ): Promise<number[]> {
-  const read = (): Promise<number[]> =>
-    Promise.all(
-      split.flows.map(async (flow) => Number((await device.flowStats(flow))?.packetCount ?? 0)),
-    );
-  return device.settledCounters(read, (hits) => hits.every((count) => count > 0));
+  const read = (): Promise<bigint[]> =>
+    Promise.all(split.flows.map(async (flow) => (await device.flowStats(flow))?.packetCount ?? 0n));
+  const counts = await device.settledCounters(read, (hits) => !hits.includes(0n));
+  if (counts.includes(NOT_KEPT)) note('Flows that keep no count are judged by the captures alone.');
+  return counts.filter((count) => count !== NOT_KEPT).map(Number);
 }
 
 const restoreCases: { name: string; words: string; frame: FrameSpec & { dscp: number } }[] = [
@@ -36,7 +39,7 @@ for (const { name, words, frame } of restoreCases) {
       title: `${dscpName(frame.dscp)} is restored on ${words}`,
       requirement: `Frames of all five parts leave with the DSCP that they came with, and with their headers otherwise unharmed (${PAPER}, section 3).`,
     }),
-    async ({ installSplit, device, measure, check, decide }) => {
+    async ({ installSplit, device, measure, check, decide, note }) => {
       const match = { ethType: ethTypeOf(frame) };
       const { dscp } = frame;
       const split = await installSplit({ kbps: FIVE_PARTS, match, dscp, keepLabels: false });
@@ -54,7 +57,11 @@ for (const { name, words, frame } of restoreCases) {
       });
 
       // A switch that never remarked would have had nothing to restore.
-      const hits = await flowHits({ device }, split);
+      const hits = await flowHits({ device, note }, split);
+      if (hits.length === 0)
+        throw new Inconclusive(
+          'No flow keeps a count, so nothing shows that a frame was remarked.',
+        );
       check('frames took every flow of the split', !hits.includes(0), `${hits.join(', ')} frames`);
     },
   );
@@ -66,7 +73,7 @@ test(
     title: 'No frame is lost, doubled or left looping',
     requirement: `Each frame, whatever its size, meets no flow of the split twice and comes out exactly once (${PAPER}, section 3).`,
   }),
-  async ({ installSplit, device, measure, check, decide }) => {
+  async ({ installSplit, device, measure, check, decide, note }) => {
     const split = await installSplit({ kbps: FIVE_PARTS, keepLabels: true });
     const frame = [64, 1514, 590, 64, 1000].map((bytes) => ({ bytes }));
     let sent = 0;
@@ -83,7 +90,7 @@ test(
       check('every part has frames', !counts.includes(0), `${counts.join(', ')} frames`);
     });
 
-    const most = Math.max(...(await flowHits({ device }, split)));
+    const most = Math.max(0, ...(await flowHits({ device, note }, split)));
     measure('most frames that met one flow', exactly(most, 'frames'), { max: sent });
   },
 );

@@ -207,6 +207,8 @@ test(
         gauge.traits,
         trial.frames().filter(({ bytes }) => bytes > BARE_SEGMENT_BYTES),
       );
+      // First, since frames that go astray also slow TCP down.
+      measureAstray(measure, shares);
       if (shares.meanRate() < LEAST_OFFERED * PAPER_KBPS) {
         const offered = Math.round(shares.meanRate() / 1000);
         throw new Disturbed(
@@ -214,7 +216,6 @@ test(
         );
       }
       measureMeans(measure, shares, atReceiver);
-      measureAstray(measure, shares);
       for (const { part, bridge, frames } of bridges) {
         const min = shares.framesOf(part).length;
         measure(`part ${part + 1} as counted by ${bridge}`, exactly(frames, 'frames'), { min });

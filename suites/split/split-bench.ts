@@ -12,6 +12,7 @@ import {
   type Trial,
 } from 'switchproof';
 import { type RemarkDialect, type Share, Shares } from '#internal';
+import { requireSoundLoops } from './loop-check.js';
 
 export const PAPER =
   'Kitsuwon and Oki, "Implementation of traffic splitting using meter table in software-defined networking", 2016';
@@ -46,6 +47,9 @@ type Bench = Pick<CaseFixtures, 'device' | 'network' | 'gauge' | 'wire' | 'note'
 /** Long enough to ride out a stall of a software switch, and short enough to drain quickly. */
 const BURST_SECONDS = 0.08;
 
+/** If these would do, it is the rig that lacks something, and not the switch. */
+const IMAGINED_CABLES = [0xfe00, 0xfe02].map((out) => ({ out, back: out + 1 }));
+
 /** HP takes no prec_level above 7, so cases that do not care keep their labels low. */
 function lowLabels({ kbps, dscp = 0 }: Plan): number[] {
   return [dscp, ...[1, 2, 3, 4, 5, 6, 7].filter((label) => label !== dscp)].slice(0, kbps.length);
@@ -59,13 +63,19 @@ async function design({ device, network, dialect }: Bench, request: SplitRequest
     request.parts.slice(1).every((_, index) => !device.foreignMeters.includes(first + index));
   let firstMeterId = 1;
   while (!isFree(firstMeterId)) firstMeterId++;
-  try {
-    const abilities = { dialect, tables: device.tables, cables: network.loops, maxMeters };
-    return splitTraffic({ ...request, firstMeterId }, abilities);
-  } catch (error) {
-    if (error instanceof ImpossibleSplit) device.unsupported(error.message);
-    throw error;
-  }
+  const abilities = { dialect, tables: device.tables, maxMeters };
+  const attempt = (cables: typeof network.loops): Split | ImpossibleSplit => {
+    try {
+      return splitTraffic({ ...request, firstMeterId }, { ...abilities, cables });
+    } catch (error) {
+      if (error instanceof ImpossibleSplit) return error;
+      throw error;
+    }
+  };
+  const split = attempt(network.loops);
+  if (!(split instanceof ImpossibleSplit)) return split;
+  if (attempt(IMAGINED_CABLES) instanceof ImpossibleSplit) device.unsupported(split.message);
+  throw new Inconclusive(`${split.message} Plug in loop cables, and list them under loops.`);
 }
 
 async function install(bench: Bench, plan: Plan): Promise<InstalledSplit> {
@@ -81,6 +91,7 @@ async function install(bench: Bench, plan: Plan): Promise<InstalledSplit> {
   const { keepLabels = to.length < parts.length, labels = lowLabels(plan) } = plan;
   const request = { ...plan, inPort: from, parts, labels, keepLabels, burstSeconds };
   const split = await design(bench, request);
+  if (split.layout === 'cables') await requireSoundLoops(bench);
   for (const meter of split.meters) await device.addMeter(meter, meter.id);
   const flows: Flow[] = [];
   for (const flow of split.flows) flows.push(await device.addFlow(flow));

@@ -57,11 +57,13 @@ async function addAndChange(
     await until(CHANGE_AT_SECONDS);
     return { added, changed: await change(watched) };
   });
-  if (
-    elapsed(spanOf(outcome.added), spanOf(outcome.changed)).high >=
-    fixtures.timing.limits(SECONDS).min
-  )
-    throw new Disturbed('A stall held up the second flow-mod for too long. Free the processor.');
+  const { min } = fixtures.timing.limits(SECONDS);
+  const isLate = (added: Bounds, index: number): boolean =>
+    elapsed(added, outcome.changed[index] ?? spanOf(outcome.changed)).high >= min;
+  if (outcome.added.some(isLate))
+    throw new Disturbed(
+      `Changing ${outcome.added.length} flows took too long. Free the processor or, for a switch that is slow to change flows, run this case alone.`,
+    );
   return { watched, trial, ...outcome };
 }
 

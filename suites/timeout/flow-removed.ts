@@ -116,7 +116,11 @@ async function countAndExpire(
   const hardTimeoutSeconds = Math.ceil(lagSeconds) + 2;
   const watched = await WatchedFlows.prepare(fixtures, [{ ...ASKING, hardTimeoutSeconds }]);
   const removals = collectRemovals(device, watched);
-  const burst = watched.stream({ pktps: 200, frames: COUNTED_FRAMES, startSeconds: 0.4 });
+  const burst = watched.stream({
+    pktps: 200,
+    frames: COUNTED_FRAMES,
+    startSeconds: 0.4 * lane.stretch,
+  });
   const { trial, outcome: added } = await lane.play(burst, async (until) => {
     const moment = spanOf(await watched.send());
     await until(timing.limits(hardTimeoutSeconds).max);

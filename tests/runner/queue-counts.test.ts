@@ -48,3 +48,7 @@ test.for([
 test('counts from the middle of the trial are not taken for the last', async () => {
   expect(await verdictOn({ 5: 90, 2: 330 }, { 5: 100, 2: 364 })).toBe('pass');
 });
+
+test("an earlier case's frames, counted late, do not end the wait", async () => {
+  expect(await verdictOn({ 0: 900, 5: 0, 2: 0 }, { 0: 964, 5: 100, 2: 300 })).toBe('pass');
+});

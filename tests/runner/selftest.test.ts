@@ -22,7 +22,8 @@ test(
 );
 
 test('every fault and variant has cases that exist, and every case has a fault', async () => {
-  const ids = JSON.parse((await switchproof(['list', '--json'])).stdout).map(({ id }) => id);
+  const listed = await switchproof(['list', 'full', '--json', '--ryu', 'suites/patterns']);
+  const ids = JSON.parse(listed.stdout).map(({ id }) => id);
   const ofFaults = subjects.filter(({ kind }) => kind === 'fault').flatMap(({ cases }) => cases);
 
   expect(subjects.filter(({ cases }) => cases.length === 0).map(({ name }) => name)).toEqual([]);
@@ -61,7 +62,7 @@ test('a variant that lacks a feature is accepted only by cases that say so', () 
   const standingWith = (verdict) => standingOf({ ...row('variant', [verdict]), isLack: true });
   expect(['unsupported', 'pass', 'fail'].map(standingWith)).toEqual([
     'accepted',
-    'undecided',
+    'missed',
     'false alarm',
   ]);
 });

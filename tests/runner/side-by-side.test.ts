@@ -31,6 +31,8 @@ test('cases that share a trial keep their own verdicts, evidence and flows', asy
       'never-narrow': 'inconclusive',
       'fail-is-final': 'fail',
       'too-many-tables': 'unsupported',
+      'claims-twice': 'unsupported',
+      'misses-a-punt': 'pass',
       learns: 'pass',
       'learns-too': 'pass',
       'leaves-nothing': 'pass',

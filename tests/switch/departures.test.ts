@@ -151,15 +151,17 @@ function behaviourOf(departures: string[]) {
 }
 
 test('every fault and variant behaves unlike the plain switch, and unlike every other', () => {
-  const names = [...faults, ...variants].map(({ name }) => name);
-  const seen = new Map([[behaviourOf([]), 'the plain switch']]);
-  expect(seen.has(behaviourOf([])), 'the workout is repeatable').toBe(true);
+  const plain = behaviourOf([]);
+  const seen = new Map<string, string>();
+  expect(behaviourOf([]) === plain, 'the workout is repeatable').toBe(true);
 
-  for (const name of names) {
+  for (const { name, declares } of [...faults, ...variants]) {
     expect(name).toMatch(/^[a-z\d]+(-[a-z\d]+)*$/);
     const behaviour = behaviourOf([name]);
-    expect.soft(seen.get(behaviour), `the twin of ${name}`).toBeUndefined();
-    seen.set(behaviour, name);
+    expect.soft(behaviour === plain, `${name} is the plain switch`).toBe(false);
+    const asMet = behaviour + JSON.stringify(declares);
+    expect.soft(seen.get(asMet), `the twin of ${name}`).toBeUndefined();
+    seen.set(asMet, name);
   }
 });
 

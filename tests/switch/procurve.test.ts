@@ -13,7 +13,7 @@ import {
   remark,
   toController,
 } from '../../harness/openflow/rules.js';
-import { withHpSettings } from '../../harness/switch/faults/procurve.js';
+import { withHpSettings } from '../../harness/switch/variants/procurve.js';
 import { frameOf, openDesk } from './desk.js';
 
 const forward = { table: 100, actions: [outputTo(2)] };

@@ -14,7 +14,9 @@ import { INTERRUPTED } from '../interruption.js';
 import { type CaseGroup, loadCases, suiteNames } from '../catalogue.js';
 import { jobFor, readJobInputs } from '../job.js';
 import { runJob } from '../run.js';
+import { patternCases } from '../ryu/pattern-files.js';
 import { isMatch, isRigCase } from '../selection.js';
+import { PATTERNS_PATH } from './ryu.js';
 import type { Subject } from './subjects.js';
 
 export interface SelftestPlan {
@@ -97,7 +99,7 @@ export async function selftest({ subjects, outDir, jobs, onRow }: SelftestPlan):
   const rigDir = join(outDir, 'rig');
   if (holdsRun(rigDir))
     throw new InputError(`${outDir} holds an earlier selftest. Use another --out.`);
-  const groups = await loadCases(suiteNames());
+  const groups = [...(await loadCases(suiteNames())), patternCases([PATTERNS_PATH])];
   mkdirSync(outDir, { recursive: true });
   // Every testbed here is the same, so the rig is checked once.
   const rig = await runOn(

@@ -8,6 +8,7 @@ import { exportFaults, exportVariants } from './exports.js';
 import { meterFaults, meterVariants } from './meter.js';
 import { pica8Variants } from './pica8.js';
 import { procurveVariants } from './procurve.js';
+import { patternFaults, patternVariants } from './ryu.js';
 import { splitFaults } from './split.js';
 import { timingFaults, timingVariants } from './timing.js';
 import { wildcardFaults, wildcardVariants } from './wildcard.js';
@@ -30,6 +31,8 @@ const assignments: readonly Assignments[] = [
   procurveVariants,
   limiterFaults,
   limiterVariants,
+  patternFaults,
+  patternVariants,
   splitFaults,
   timingFaults,
   timingVariants,

@@ -55,6 +55,7 @@ export const timingFaults: Assignments = {
 
 export const timingVariants: Assignments = {
   'counters-lag': ['timeout.removed.counters', 'timeout.idle.busy'],
+  'undeclared-packet-in-cap': ['punt.*.timeout-2s', 'punt.arp.gratuitous-*', 'punt.controller.arp'],
   'packet-in-cap': ['punt.arp.timeout-2s', 'punt.arp.gratuitous-*', 'punt.controller.arp'],
   'no-learn': ['punt.controller.*', 'punt.*.timeout-0'],
   'modify-restarts-hard-timer': ['timeout.*.modify'],

@@ -59,8 +59,8 @@ const refusalFaults = [
   ]),
   departure(
     'wrong-error-table-full',
-    'A full table is answered with OFPMMFC_INVALID_METER',
-    answering('OFPMMFC_OUT_OF_METERS', 'OFPMMFC_INVALID_METER'),
+    'A full table is answered with OFPMMFC_UNKNOWN',
+    answering('OFPMMFC_OUT_OF_METERS', 'OFPMMFC_UNKNOWN'),
   ),
   departure('rate-zero-crashes', 'A rate of 0 kills the switch', (usual): Partial<Parts> => ({
     ...answering('OFPMMFC_BAD_RATE', undefined)(usual),

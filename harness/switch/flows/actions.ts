@@ -12,7 +12,7 @@ import { allBitsOf, ensuresField } from './criteria.js';
 import { compileNicira } from './nicira-actions.js';
 import { type ActionScope, goingOn, type Step } from './step.js';
 
-/** Every action that the switch has, in the order in which an action set runs. */
+/** The order in which an action set runs. Only `sample` is left out, and so comes first. */
 export const actionOrder: readonly Action['type'][] = [
   'popVlan',
   'pushVlan',

@@ -47,8 +47,6 @@ const newSender = (): Sender => ({ decoder: new IpfixDecoder(), sequence: new Se
 export class IpfixCollector {
   readonly intake = new Intake();
   records: FlowRecord[] = [];
-  /** Records of other observation domains. */
-  foreignRecords = 0;
   /** Templates and sequence numbers belong to one sender's socket (RFC 7011, 8 and 10.3.2). */
   private readonly senders = new Map<string, Sender>();
 
@@ -74,9 +72,9 @@ export class IpfixCollector {
     // Open vSwitch numbers the records of all its domains in one run, against the RFC.
     if (isOwn || sender.sequence.expects(message.sequence))
       sender.sequence.note(message.sequence, message.records.length);
-    if (!isOwn) this.foreignRecords += traffic.length;
+    if (!isOwn) return;
     // A record may be one byte long, so a bound on datagrams is no bound on records.
-    else if (this.records.length + traffic.length > MAX_SAMPLES) intake.overflow++;
+    if (this.records.length + traffic.length > MAX_SAMPLES) intake.overflow++;
     else for (const { fields } of traffic) this.records.push(flowRecordOf(fields));
   }
 

@@ -47,8 +47,13 @@ const runs = {
     throw new Disturbed('A stall.');
   },
   'too-many-tables': async ({ lane }) => void lane.claimTables([1, 2]),
+  async 'misses-a-punt'({ lane, check }) {
+    lane.doubtMissingPunt();
+    check('the second trial keeps under the lowest cap', lane.packetInCap === 100);
+  },
   learns: learn,
   'learns-too': learn,
+  'claims-twice': async ({ lane }) => void [1, 2].map((table) => lane.claimTables([table])),
   'not-chosen': ({ device }) => device.addFlow({ priority: 0xffff }),
 };
 

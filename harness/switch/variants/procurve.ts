@@ -14,7 +14,7 @@ import { SmoothBucket } from '../meters/bucket.js';
 import { type MeterRequest, type Meters, ordinaryCount } from '../meters/meter-rules.js';
 import { isKnownBand } from '../meters/meter.js';
 import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
-import { lagging } from '../variants.js';
+import { lagging } from './choices.js';
 
 const START_TABLE = 0;
 const HARDWARE_TABLE = 100;

@@ -1,11 +1,11 @@
 // Behaviours that look wrong but that the specification allows. No case may fail one.
-import type { MeterConfig } from '../openflow/v13/meters.js';
-import type { Counter, Counts } from './counter.js';
-import { limiterVariants } from './faults/limiters.js';
-import { burstOfSeconds, SmoothBucket, type TokenBucket } from './meters/bucket.js';
-import { isKnownBand } from './meters/meter.js';
-import { dropPrecedenceOf, HIGHEST_PRECEDENCE } from './meters/remark.js';
-import { type Departure, departure, type Parts, type Replacement } from './parts.js';
+import type { MeterConfig } from '../../openflow/v13/meters.js';
+import type { Counter, Counts } from '../counter.js';
+import { limiterVariants } from '../faults/limiters.js';
+import { burstOfSeconds, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
+import { isKnownBand } from '../meters/meter.js';
+import { dropPrecedenceOf, HIGHEST_PRECEDENCE } from '../meters/remark.js';
+import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
 
 const FCS_BYTES = 4;
 const PREAMBLE_AND_GAP_BYTES = 20;
@@ -61,6 +61,12 @@ export function lagging(live: Counter, refreshSeconds = COUNTER_REFRESH_SECONDS)
   };
 }
 
+function capPacketIns(): Partial<Parts> {
+  const size = { tokensPerSecond: PACKET_INS_PER_SECOND, capacity: PACKET_INS_PER_SECOND };
+  const cap = new SmoothBucket(size, 0);
+  return { admitsPacketIn: ({ atMs }) => cap.take(1, atMs) };
+}
+
 export const variants: readonly Departure[] = [
   departure(
     'burst-read-back',
@@ -108,12 +114,13 @@ export const variants: readonly Departure[] = [
     name: 'packet-in-cap',
     summary: `At most ${PACKET_INS_PER_SECOND} packet-ins are sent in a second`,
     declares: { packetInsPerSecond: PACKET_INS_PER_SECOND },
-    replace(): Partial<Parts> {
-      const size = { tokensPerSecond: PACKET_INS_PER_SECOND, capacity: PACKET_INS_PER_SECOND };
-      const cap = new SmoothBucket(size, 0);
-      return { admitsPacketIn: ({ atMs }) => cap.take(1, atMs) };
-    },
+    replace: capPacketIns,
   },
+  departure(
+    'undeclared-packet-in-cap',
+    'The same cap, of which the driver says nothing',
+    capPacketIns,
+  ),
   departure('no-learn', "The switch refuses Nicira's learn action", (usual) => ({
     hasNiciraAction: (type) => type !== 'learn' && usual.hasNiciraAction(type),
   })),
