@@ -35,13 +35,6 @@ export function decodeHeader(bytes: Buffer): Header {
   return header.read(new Reader(bytes));
 }
 
-/** A copy of an encoded message under another transaction id. */
-export function withXid(bytes: Buffer, xid: number): Buffer {
-  const copy = Buffer.from(bytes);
-  copy.writeUInt32BE(xid, 4);
-  return copy;
-}
-
 /** Throws `Inexpressible` for what the version cannot say. */
 export function encodeMessage(
   message: Message,

@@ -186,3 +186,10 @@ test('damaged text is read, or refused with a line', () => {
     { numRuns: 1000 },
   );
 });
+
+test.for(['0xa000/0xe000', '0/0xe000', '0xa000'])(
+  'vlan_tci=%s is not read as some other match',
+  (value) => {
+    expect(() => parseFlow(`vlan_tci=${value},actions=drop`)).toThrow('priority only of a tagged');
+  },
+);

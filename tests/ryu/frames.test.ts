@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { onesComplementSum } from '../../harness/packet/checksum.js';
 import { differencesOf } from '../../harness/packet/ryu/differences.js';
+import { dissect } from '../../harness/packet/ryu/dissection.js';
 import { callableNames, FrameRecipe, seededRandom } from '../../harness/packet/ryu/frame.js';
 import { NumberedFrames } from '../../harness/packet/ryu/numbered-frames.js';
 import { PatternError } from '../../harness/packet/ryu/pattern-error.js';
@@ -119,11 +120,11 @@ test("a numbered frame has its tag, and keeps the sum that the pattern's checksu
   );
 });
 
-test('any changed bit is a difference, and a changed field is named', () => {
+test("any changed bit but the padding's is a difference, and a changed field is named", () => {
   fc.assert(
     fc.property(fc.constantFrom(...sampleFrames), fc.nat(), fc.nat(7), (lines, at, bit) => {
       const [sent, changed] = [bytesOf(...lines), bytesOf(...lines)];
-      changed[at % changed.length] ^= 1 << bit;
+      changed[at % Math.min(sent.length, dissect(sent).end)] ^= 1 << bit;
       expect(differencesOf(sent, changed)).not.toEqual([]);
     }),
     { numRuns: 2000 },
@@ -137,4 +138,13 @@ test('any changed bit is a difference, and a changed field is named', () => {
   ).toBe('its headers are ethernet/vlan/ipv4, not ethernet/ipv4');
   // Popping a tag leaves a short frame, which a link may pad or not.
   expect(differencesOf(plain, plain.subarray(0, 56))).toEqual([]);
+});
+
+test('padding may hold anything, but may not grow without end', () => {
+  const plain = bytesOf('ethernet()', 'ipv4(ttl=64)');
+  const repadded = (bytes: number, fill: number) =>
+    Buffer.concat([plain.subarray(0, 34), Buffer.alloc(bytes - 34, fill)]);
+  for (const bytes of [34, 60, 64, 78])
+    expect(differencesOf(plain, repadded(bytes, 0xa5))).toEqual([]);
+  expect(differencesOf(plain, repadded(200, 0))).toEqual(['it has 200 bytes, not 60']);
 });

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseHTML } from 'linkedom';
 import { expect, test } from 'vitest';
@@ -78,6 +78,10 @@ test('on Open vSwitch, each kind of expectation passes when it is true and fails
       metered({ OFPMeterBandDscpRemark: { rate: 500, prec_level: 1 } }),
       stream(plain, 1100, at(2, { pktps: 1100 })),
     ),
+    endless: pattern(
+      [flow([ipv4], [apply(output(2))], { hard_timeout: 10 })],
+      stream(plain, 20_000, at(2, { pktps: 6667 })),
+    ),
     even: pattern(selecting(1, 1), halves),
     uneven: pattern(selecting(1, 3), halves),
   });
@@ -102,6 +106,7 @@ test('on Open vSwitch, each kind of expectation passes when it is true and fails
     limited: says('pass'),
     faster: says('fail', 'too high'),
     remark: says('unsupported', 'DSCP remark'),
+    endless: says('inconclusive', 'Shorten or slow'),
     even: says('pass'),
     uneven: says('fail', 'too low'),
   });
@@ -136,6 +141,11 @@ test('a file gives the same cases however it was saved, and a bad path is refuse
   expect(await listed(Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'))).toBe(
     await listed(text),
   );
+  const later = join(scratchFolder(), 'of14');
+  mkdirSync(later);
+  writeFileSync(join(later, 'a.json'), text);
+  for (const path of [later, join(later, 'a.json')])
+    expect((await switchproof(['list', '--ryu', path])).all).toContain('is left out');
   expect(await listed('{}')).toContain('any name.JSON: holds no case');
   expect(await switchproof(['run', '--ryu', 'nowhere'])).toMatchObject({
     exitCode: 2,

@@ -145,6 +145,10 @@ export class WrittenMatch {
   /** Puts the older forms of the VLAN tag and the ToS byte into OpenFlow 1.3's fields. */
   private translate(word: string, field: SubfieldName, { value, mask }: Masked): void {
     if (field === 'vlanTci') {
+      if (mask >> PCP_SHIFT && !(value & VID_BITS) && (value || !(mask & TAGGED)))
+        throw new RangeError(
+          `OpenFlow 1.3 matches the priority only of a tagged frame. Add 0x1000 to the value and the mask of ${word}`,
+        );
       this.add(word, 'vlanVid', value & VID_BITS, mask & VID_BITS);
       if (value & VID_BITS) this.add(word, 'vlanPcp', value >> PCP_SHIFT, mask >> PCP_SHIFT);
     } else if (field === 'ipTos') {

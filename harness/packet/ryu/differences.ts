@@ -2,14 +2,21 @@
 import { type DissectedHeader, dissect, formatField } from './dissection.js';
 
 const LEAST_FRAME_BYTES = 60;
+/** A padded frame, with a PBB header and a VLAN tag pushed on it. */
+const MOST_PADDED_BYTES = LEAST_FRAME_BYTES + 22;
 const MOST_LISTED = 8;
 
-/** Ethernet's padding comes and goes with tags and with the link, and is no part of the packet. */
-function withoutPadding(frame: Buffer): Buffer {
-  const { end } = dissect(frame);
-  const isPadding = frame.subarray(end).every((byte) => byte === 0);
-  const content = isPadding ? frame.subarray(0, end) : frame;
-  return Buffer.concat([content], Math.max(content.length, LEAST_FRAME_BYTES));
+/**
+ * Ethernet's padding comes and goes with tags and with the link, and may hold anything. This gives
+ * both frames without it. A frame that is longer than padding explains keeps its whole length.
+ */
+function withoutPadding(expected: Buffer, seen: Buffer): [Buffer, Buffer] {
+  const { end } = dissect(expected);
+  const length = expected.subarray(end).every((byte) => byte === 0) ? end : expected.length;
+  const longest = Math.max(expected.length, length < MOST_PADDED_BYTES ? MOST_PADDED_BYTES : 0);
+  // A virtual link does not pad, so zeros that the pattern counts as content may be missing.
+  const padded = Buffer.concat([seen], Math.max(seen.length, LEAST_FRAME_BYTES));
+  return [expected.subarray(0, length), seen.length > longest ? seen : padded.subarray(0, length)];
 }
 
 const stackOf = (headers: readonly DissectedHeader[]): string =>
@@ -28,7 +35,7 @@ function fieldDifferences(expected: DissectedHeader, seen: DissectedHeader): str
 /** Empty if they are the same frame. */
 export function differencesOf(expected: Buffer, seen: Buffer): string[] {
   if (expected.equals(seen)) return [];
-  const [wanted, got] = [withoutPadding(expected), withoutPadding(seen)];
+  const [wanted, got] = withoutPadding(expected, seen);
   if (wanted.equals(got)) return [];
   const [ours, theirs] = [dissect(expected), dissect(seen)];
   const parting = ours.headers.findIndex(({ name }, index) => theirs.headers[index]?.name !== name);

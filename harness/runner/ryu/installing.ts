@@ -6,7 +6,7 @@ import { type Rule, ryuNameOf } from '../../openflow/ryu/v13.js';
 import type { Action } from '../../openflow/v13/actions.js';
 import type { TableFeatures } from '../../openflow/v13/flows.js';
 import type { Device } from '../fixtures/device.js';
-import { meaningOf, onTheMerits, unadvertised } from '../fixtures/refusals.js';
+import { meaningOf, onTheMerits } from '../fixtures/refusals.js';
 import { Placement } from './placement.js';
 
 export interface Installed {
@@ -16,7 +16,7 @@ export interface Installed {
 }
 
 /** `OFPTFPT_WRITE_SETFIELD` and `OFPTFPT_APPLY_SETFIELD` */
-const SET_FIELD_PROPERTIES = [12, 14];
+const SET_FIELD_PROPERTIES = { writeActions: 12, applyActions: 14 };
 
 export function actionsOf(rule: Rule): Action[] {
   if (rule.type === 'meterMod') return [];
@@ -25,8 +25,7 @@ export function actionsOf(rule: Rule): Action[] {
 }
 
 /** What a switch may have refused it for: "a flow on eth_type with popPbb". */
-function kindOf(rule: Rule): string {
-  if (rule.type === 'meterMod') return 'a meter of a kind that it advertises';
+function kindOf(rule: Exclude<Rule, { type: 'meterMod' }>): string {
   if (rule.type === 'groupMod') return `a group of type ${rule.groupType}`;
   const names = rule.match.flatMap(({ field }) =>
     field === 'unknown' || field === 'inPort' ? [] : ryuNameOf(field),
@@ -43,37 +42,44 @@ function kindOf(rule: Rule): string {
 }
 
 /** Read when first needed, and once: it is long. */
-let tableFeatures: Promise<TableFeatures[]> | undefined;
+let tableFeatures: TableFeatures[] | undefined;
 
-/** A field that the flow sets, and that the features of its table do not list as settable. */
+async function readTableFeatures({ channel }: Device): Promise<TableFeatures[]> {
+  try {
+    return (await channel.query({ type: 'tableFeatures', entries: [] })).entries;
+  } catch (error) {
+    if (error instanceof Refusal) return [];
+    throw error;
+  }
+}
+
+/** A field that the flow sets, and that the features of its table do not list as settable that way. */
 async function unsettableField(device: Device, rule: Rule): Promise<FieldName | undefined> {
-  const set = actionsOf(rule).flatMap((one) =>
-    one.type === 'setField' && one.field.field !== 'unknown' ? one.field.field : [],
-  );
-  if (rule.type !== 'flowMod' || set.length === 0 || device.version === '1.0') return undefined;
-  tableFeatures ??= device.channel.query({ type: 'tableFeatures', entries: [] }).then(
-    ({ entries }) => entries,
-    (error: unknown) => {
-      if (error instanceof Refusal) return [];
-      throw error;
-    },
-  );
-  const table = (await tableFeatures).find(({ tableId }) => tableId === rule.tableId);
-  const lists =
-    table?.properties.filter(({ property }) => SET_FIELD_PROPERTIES.includes(property)) ?? [];
-  const ids = lists.flatMap(({ data }) =>
-    Array.from({ length: data.length >> 2 }, (_, at) => data.readUInt32BE(4 * at) >>> 9),
-  );
-  return lists.length > 0 ? set.find((field) => !ids.includes(fields[field].id)) : undefined;
+  if (rule.type !== 'flowMod' || device.version === '1.0') return undefined;
+  for (const instruction of rule.instructions.filter((one) => 'actions' in one)) {
+    for (const action of instruction.actions.filter((one) => one.type === 'setField')) {
+      const { field } = action.field;
+      tableFeatures ??= await readTableFeatures(device);
+      const list = tableFeatures
+        .find(({ tableId }) => tableId === rule.tableId)
+        ?.properties.find(
+          ({ property }) => property === SET_FIELD_PROPERTIES[instruction.type],
+        )?.data;
+      if (!list || field === 'unknown') continue;
+      const ids = Array.from(
+        { length: list.length >> 2 },
+        (_, at) => list.readUInt32BE(4 * at) >>> 9,
+      );
+      if (!ids.includes(fields[field].id)) return field;
+    }
+  }
+  return undefined;
 }
 
 async function send(device: Device, rule: Rule): Promise<void> {
+  if (rule.type === 'meterMod') return device.requireMeter(rule);
   const error = await device.attempt(rule);
   if (error === undefined) return;
-  const missing =
-    rule.type === 'meterMod' ? unadvertised(await device.meterFeatures(), rule) : undefined;
-  if (missing !== undefined)
-    device.unsupported(`The switch does not advertise ${missing}, and answered ${error}.`);
   onTheMerits(error);
   if (meaningOf(error) === 'lacking')
     device.unsupported(`The switch answered ${kindOf(rule)} with ${error}.`);

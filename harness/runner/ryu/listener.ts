@@ -25,6 +25,12 @@ export interface Errand {
 
 const sourceOf = (frame: Buffer): string => frame.toString('hex', 6, 12);
 
+/** Whatever a switch makes of the frame holds one of them somewhere, and its own frames do not. */
+function identifyingAddresses(frame: Buffer): Buffer[] {
+  const isForMany = frame.readUInt8(0) % 2 === 1;
+  return [frame.subarray(6, 12), ...(isForMany ? [] : [frame.subarray(0, 6)])];
+}
+
 export class Listener {
   private prober: Prober | undefined;
 
@@ -41,8 +47,12 @@ export class Listener {
     const prober = (this.prober ??= await Prober.start(this.ports, 'listener'));
     const own = [frame, expected].map(sourceOf);
     const hosts = this.ports.map(({ hostMac }) => hostMac.replaceAll(':', ''));
+    const addresses = [frame, expected].flatMap(identifyingAddresses);
     const isChatter = ({ data }: Sighting): boolean =>
-      !own.includes(sourceOf(data)) && (isLinkLocalControl(data) || hosts.includes(sourceOf(data)));
+      !own.includes(sourceOf(data)) &&
+      (isLinkLocalControl(data) ||
+        hosts.includes(sourceOf(data)) ||
+        !addresses.some((address) => data.includes(address)));
     const packetIns: Sighting[] = [];
     const onPacketIn = (packetIn: MessageOf<'packetIn'>): void => {
       if (matchedValue(packetIn.match, 'inPort') === BigInt(from))

@@ -1,10 +1,11 @@
 // From the files and folders of `--ryu` to a list of cases.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, resolve, sep } from 'node:path';
 import { lineOfFault, parseJson } from '../../openflow/ryu/json.js';
 import { frameTypeOf, mayLeaveTestbed, member, versionOf } from '../../openflow/ryu/outline.js';
 import { plainText } from '../../report/terminal.js';
-import { InputError, messageOf } from '../../testbed/input-error.js';
+import { InputError } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import { packageRoot } from '../../testbed/shipped-files.js';
 import { readTextFile } from '../../testbed/text-file.js';
 import { idPart } from '../plans/tap-points.js';
@@ -27,16 +28,21 @@ function filesUnder(path: string, seen: Set<string>): string[] {
   const real = stats ? realpathSync(path) : path;
   if (seen.has(real)) return [];
   seen.add(real);
+  if (
+    resolve(path)
+      .split(sep)
+      .slice(-3)
+      .some((name) => LATER_VERSION.test(name))
+  ) {
+    console.warn(plainText(`${path} is left out: only OpenFlow 1.0 and 1.3 are spoken.`));
+    return [];
+  }
   if (!stats?.isDirectory()) return [path];
   return readdirSync(path)
     .sort()
     .flatMap((name) => {
       const inner = join(path, name);
       if (/^(\.|node_modules$)/.test(name)) return [];
-      if (LATER_VERSION.test(name)) {
-        console.warn(plainText(`${inner} is left out: only OpenFlow 1.0 and 1.3 are spoken.`));
-        return [];
-      }
       const isWanted =
         /\.json$/i.test(name) || statSync(inner, { throwIfNoEntry: false })?.isDirectory();
       return isWanted ? filesUnder(inner, seen) : [];

@@ -24,16 +24,17 @@ export type PatternBench = Pick<CaseFixtures, 'device' | 'wire' | 'check' | 'mea
 
 const { controller, inPort, normal, flood, all } = ReservedPort;
 const PATIENCE_MS = 150;
+/** For a frame that has come out nowhere. Ryu's tester waits as long. */
+const LAST_PATIENCE_MS = 3000;
 const LONGEST_UNTAGGED_BYTES = 1514;
 
 const placeOf = (port: number): string => (port === controller ? 'the controller' : `port ${port}`);
 
-export function requireSendable(frame: Buffer): void {
+export function requireSendable(frame: Buffer, pushedBytes = 0): void {
   const longest = LONGEST_UNTAGGED_BYTES + (frame.readUInt16BE(12) === EthType.vlan ? 4 : 0);
-  if (frame.length > longest)
-    throw new Inconclusive(
-      `A frame has ${frame.length} bytes, and the rig carries at most ${longest}.`,
-    );
+  const bytes = frame.length + pushedBytes;
+  if (bytes > longest)
+    throw new Inconclusive(`A frame has ${bytes} bytes, and the rig carries at most ${longest}.`);
 }
 
 /** Where the rules may send a frame. A port is listed once for each copy. */
@@ -64,12 +65,16 @@ async function observe(
   requireSendable(frame);
   await device.settle();
   let seen: Sighting[] = [];
+  const elsewhere: Sighting[] = [];
   let patienceMs = PATIENCE_MS;
   await lookUntilDecided(caseLog.notes, async () => {
     if (awaited === controller && packetInsPerSecond) await sleep(1000 / packetInsPerSecond);
     seen = await listener.send({ ...errand, patienceMs });
-    if (isAnswered(seen) || !isAnswered(await listener.send({ ...errand, patienceMs })))
-      return true;
+    if (isAnswered(seen)) return true;
+    const lastWaitMs = seen.length > 0 ? patienceMs : Math.max(patienceMs, LAST_PATIENCE_MS);
+    if (!isAnswered(await listener.send({ ...errand, patienceMs: lastWaitMs }))) return true;
+    // A frame that went the wrong way was not lost, so another try does not excuse it.
+    elsewhere.push(...seen);
     patienceMs *= 3;
     // Lets the second frame come out too, if it was the first that came so late.
     await sleep(patienceMs);
@@ -77,7 +82,7 @@ async function observe(
       `Of two like frames, the first did not reach ${placeOf(awaited)} in time. Check the cables.`,
     );
   });
-  return seen;
+  return [...elsewhere, ...seen];
 }
 
 function whereabouts(seen: readonly Sighting[]): string {
@@ -133,10 +138,11 @@ export async function checkArrival(
   const [first] = copies;
   const faults = first ? differencesOf(expected, first.data) : [whereabouts(seen)];
   const ways = waysOut(bench, rules);
-  // A group may be taken more than once.
-  const mostCopies = rules.some(({ type }) => type === 'groupMod')
-    ? Infinity
-    : ways.filter((port) => port === awaited).length;
+  const groups = rules
+    .flatMap(actionsOf)
+    .flatMap((one) => (one.type === 'group' ? one.groupId : []));
+  const isGroupShared = new Set(groups).size < groups.length;
+  const mostCopies = isGroupShared ? Infinity : ways.filter((port) => port === awaited).length;
   if (copies.length > Math.max(1, mostCopies)) faults.push(`it came ${copies.length} times`);
   const rule = `${prefix}the frame comes to ${placeOf(awaited)} as the pattern has it`;
   const isRight = check(rule, faults.length === 0, faults.join('; ') || undefined);

@@ -3,6 +3,7 @@ import { frameCost, type Policer } from '../../analysis/policing.js';
 import { policedShare, type Share, Tally } from '../../analysis/throughput.js';
 import type { FrameFate } from '../../analysis/trace.js';
 import type { Trial } from '../../analysis/trial.js';
+import { Inconclusive } from '../../analysis/verdict.js';
 import type { StreamTest } from '../../openflow/ryu/pattern.js';
 import type { Rule } from '../../openflow/ryu/v13.js';
 import { NumberedFrames } from '../../packet/ryu/numbered-frames.js';
@@ -26,6 +27,8 @@ const DRAWS = [200, 5000, 8000, 12_000, 16_000, 16_000, 16_000];
 const FASTEST_DRAWS_PER_SECOND = 16_000;
 /** A switch that loses more of a hurried stream is sent a slower one. */
 const TOLERATED_LOSS = 0.005;
+/** A VLAN tag fits beyond the MTU, and these do not. */
+const PUSHED_BYTES: Record<string, number> = { pushMpls: 4, pushPbb: 18 };
 const STEADY_SECONDS = 0.2;
 const STEADY_FRAMES = 30;
 const LEAST_OVERLOAD = 1.25;
@@ -87,7 +90,12 @@ class StreamCheck {
 
   async run(): Promise<void> {
     const [band, another] = this.bands;
-    if (another || this.bench.rules.some(changesWithTime)) return this.countWhole();
+    const isTimed = this.bench.rules.some(changesWithTime);
+    if (isTimed && this.wholeFrames < Math.floor(this.test.seconds * this.pktps))
+      throw new Inconclusive(
+        `The rules act over time, and a trial holds only ${formatNumber(this.wholeFrames)} of this stream's frames. Shorten or slow the stream.`,
+      );
+    if (another || isTimed) return this.countWhole();
     if (!band && this.test.recipe.isRandom) return this.countDraws();
     const isDecided = await (band ? this.fitBucket(band) : this.countSome(0));
     if (!isDecided) await this.countWhole();
@@ -249,7 +257,8 @@ class StreamCheck {
 }
 
 export async function checkStream(bench: PatternBench, test: StreamTest): Promise<void> {
-  requireSendable(test.recipe.build().bytes);
+  const pushes = bench.rules.flatMap(actionsOf).map(({ type }) => PUSHED_BYTES[type] ?? 0);
+  requireSendable(test.recipe.build().bytes, Math.max(0, ...pushes));
   await bench.listener.stop();
   await new StreamCheck(bench, test).run();
 }
