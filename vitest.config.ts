@@ -10,7 +10,11 @@ const demanding = [
 ];
 
 /** Demanding too, and left to CI, so that `npm test` stays well under ten minutes. */
-const long = ['tests/runner/lab/first-report.test.ts', 'tests/runner/side-by-side.test.ts'];
+const long = [
+  'tests/runner/killed.test.ts',
+  'tests/runner/lab/first-report.test.ts',
+  'tests/runner/side-by-side.test.ts',
+];
 
 /** These only compute, so they can share their processes and what those have loaded. */
 const pure = ['tests/{analysis,packet,report}/**/*.test.ts', 'tests/switch/!(command).test.ts'];

@@ -1,7 +1,7 @@
 // The public API. Every name here must keep working in later releases.
 
 // Cases and their verdicts
-export { Trial } from './analysis/trial.js';
+export type { Trial } from './analysis/trial.js';
 export {
   Disturbed,
   type Estimate,
@@ -14,8 +14,8 @@ export type { FrameSpec } from './packet/frame.js';
 export type { CaseResult, Measurement, Result } from './report/record.js';
 export { SURVIVAL_RULE } from './runner/case-log.js';
 export { about, type About } from './runner/fixtures/about.js';
-export { Device, type Flow } from './runner/fixtures/device.js';
-export { Gauge } from './runner/fixtures/gauge.js';
+export type { Device, Flow } from './runner/fixtures/device.js';
+export type { Gauge } from './runner/fixtures/gauge.js';
 export {
   type CheckRule,
   type Decide,
@@ -25,10 +25,10 @@ export {
 } from './runner/fixtures/judging.js';
 export type { LaneCase, LaneFixtures } from './runner/fixtures/lanes/rounds.js';
 export { sideBySide } from './runner/fixtures/lanes/side-by-side.js';
-export { Network } from './runner/fixtures/network.js';
+export type { Network } from './runner/fixtures/network.js';
 export { type CaseFixtures, test } from './runner/fixtures/suite-test.js';
 export { momentOf } from './runner/fixtures/timing.js';
-export { Wire } from './runner/fixtures/wire.js';
+export type { Wire } from './runner/fixtures/wire.js';
 export type { Stream } from './traffic/schedule.js';
 
 // Rules and messages

@@ -40,25 +40,30 @@ function installModules() {
     '--no-fund',
     '--loglevel=error',
   ];
-  whenChanged('node_modules/.switchproof-stamp', ['package-lock.json'], () => {
+  const stampPath = 'node_modules/.switchproof-stamp';
+  const binary = 'node_modules/cap/build/Release/cap.node';
+  if (!existsSync(binary)) rmSync(stampPath, { force: true });
+  whenChanged(stampPath, ['package-lock.json'], () => {
     console.log('Installing npm packages');
     run('npm', 'ci', ...install);
+    // npm drops an optional module that does not build, and says nothing.
+    if (!existsSync(binary))
+      run('npm', 'ci', ...install, '--ignore-scripts=false', '--foreground-scripts');
   });
-  // npm drops an optional module that does not build, and says nothing.
-  const binary = 'node_modules/cap/build/Release/cap.node';
-  if (!existsSync(binary))
-    run('npm', 'ci', ...install, '--ignore-scripts=false', '--foreground-scripts');
   if (!existsSync(binary))
     throw new Error('The cap module did not build. The output above says why.');
 }
 
 function build() {
   const sources = ['harness', 'suites', 'bench'].flatMap((folder) => filesIn(folder, '.ts'));
-  whenChanged('dist/.stamp', ['package-lock.json', 'tsconfig.json', ...sources], () => {
+  const settings = ['package-lock.json', 'tsconfig.json', ...filesIn('scripts', '.js')];
+  whenChanged('dist/.stamp', [...settings, ...sources], () => {
     console.log('Building');
     // The compiler leaves the output of a deleted source, and a stale spec file would still run.
     const isStale = filesIn('dist', '.js').some(
-      (path) => !sources.includes(path.replace(/^dist\/(.*)js$/, '$1ts')),
+      (path) =>
+        !path.startsWith('dist/bundle/') &&
+        !sources.includes(path.replace(/^dist\/(.*)js$/, '$1ts')),
     );
     if (isStale) rmSync('dist', { recursive: true });
     run(process.execPath, 'scripts/build.js');

@@ -28,11 +28,19 @@ function dropPrecedenceOf(dscp: number): number | undefined {
   return afClass >= 1 && afClass <= 4 && rest > 0 && rest % 2 === 0 ? rest / 2 : undefined;
 }
 
+/** From IANA's registry of code points. */
+const SINGLE_NAMES = new Map([
+  [1, 'LE'],
+  [44, 'VA'],
+  [46, 'EF'],
+]);
+
 /** Such as `AF21 (18)`. */
 export function dscpName(dscp: number): string {
   const precedence = dropPrecedenceOf(dscp);
   if (precedence !== undefined) return `AF${dscp >> 3}${precedence} (${dscp})`;
-  if (dscp === 46) return 'EF (46)';
+  const name = SINGLE_NAMES.get(dscp);
+  if (name) return `${name} (${dscp})`;
   return dscp % 8 === 0 ? `CS${dscp >> 3} (${dscp})` : `DSCP ${dscp}`;
 }
 

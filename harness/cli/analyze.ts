@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { analysisJson, analysisText, oneLine } from '../report/capture-analysis-text.js';
+import { analysisJson, analysisText, inertName } from '../report/capture-analysis-text.js';
 import { ExitStatus } from '../report/outcome.js';
 import { analyzeCaptures } from '../runner/analyze/captures.js';
 import type { AnalyzeRequest } from '../runner/analyze/request.js';
 import { InputError } from '../testbed/input-error.js';
-import { collect, wholeNumberFrom } from './arguments.js';
+import { collect, kbpsOf, wholeNumberFrom } from './arguments.js';
 
 interface AnalyzeOptions extends Omit<AnalyzeRequest, 'rate' | 'burst'> {
   rate?: string;
@@ -12,8 +12,6 @@ interface AnalyzeOptions extends Omit<AnalyzeRequest, 'rate' | 'burst'> {
   json?: boolean;
 }
 
-const AMOUNT = /^(?<number>\d+(\.\d+)?)\s*((?<prefix>[kKmMgG])(bit(\/s)?|bps)?)?$/;
-const KILOBITS_OF_PREFIX: Record<string, number> = { m: 1e3, g: 1e6 };
 const MAX_AMOUNT = 2 ** 32;
 const EXIT_STATUS = {
   pass: ExitStatus.ok,
@@ -30,10 +28,8 @@ Exit status: 0 all well, 1 the policer failed, 2 bad usage or input, 3 undecided
 
 function amountOf(option: string, text: string | undefined, packets = false): number | undefined {
   if (text === undefined) return undefined;
-  const { number, prefix } = AMOUNT.exec(text.trim())?.groups ?? {};
-  const amount = Number(number) * (KILOBITS_OF_PREFIX[prefix?.toLowerCase() ?? ''] ?? 1);
-  if (amount > 0 && amount <= MAX_AMOUNT && !(packets && prefix))
-    return Number(amount.toPrecision(14));
+  const amount = kbpsOf(text) ?? 0;
+  if (amount > 0 && amount <= MAX_AMOUNT && !(packets && /[a-z]/i.test(text))) return amount;
   const form = packets
     ? 'With --packets it is a plain number above 0, such as 1000'
     : 'It is a number of kilobits above 0, such as 500, or has k, M or G behind it, such as 10M';
@@ -49,7 +45,7 @@ async function analyze(paths: string[], { json, ...options }: AnalyzeOptions): P
   const rate = amountOf('--rate', options.rate, options.packets);
   const burst = amountOf('--burst', options.burst, options.packets);
   const analysis = await analyzeCaptures(paths, { ...options, rate, burst });
-  for (const warning of analysis.warnings) console.error(oneLine(`Warning: ${warning}`));
+  for (const warning of analysis.warnings) console.error(inertName(`Warning: ${warning}`));
   console.log(json ? analysisJson(analysis) : analysisText(analysis));
   process.exitCode = EXIT_STATUS[analysis.policer?.verdict ?? 'pass'];
 }

@@ -16,3 +16,15 @@ export function collect(text: string, earlier: string[]): string[] {
 export function collectPaths(path: string, earlier: string[] = []): string[] {
   return [...earlier, path];
 }
+
+const RATE = /^(?<amount>\d+(\.\d+)?)\s*((?<prefix>[kmg])(bit(\/s)?|bps)?)?$/i;
+const KBPS_OF_PREFIX: Record<string, number> = { m: 1e3, g: 1e6 };
+
+/** Such as `500` or `20M`. Nothing if it is no rate. */
+export function kbpsOf(text: string): number | undefined {
+  const { amount, prefix = '' } = RATE.exec(text.trim())?.groups ?? {};
+  if (amount === undefined) return undefined;
+  const kbps = Number(amount) * (KBPS_OF_PREFIX[prefix.toLowerCase()] ?? 1);
+  // 1.001 times 1000 is not quite 1001.
+  return Number(kbps.toPrecision(14));
+}

@@ -7,7 +7,8 @@ import { comparisonLines } from '../report/compare/terminal.js';
 import { readResult } from '../report/result-folder.js';
 import { plainText } from '../report/terminal.js';
 import { freshFolder } from '../runner/job.js';
-import { InputError, messageOf } from '../testbed/input-error.js';
+import { InputError } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 
 const EXAMPLES = `
 Example:

@@ -1,7 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { ExitStatus } from '../report/outcome.js';
 import { plainText } from '../report/terminal.js';
-import { InputError, messageOf } from '../testbed/input-error.js';
+import { InputError } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { addAnalyzeCommand } from './analyze.js';
 
 const program = new Command('switchproof')

@@ -1,18 +1,7 @@
 // What the pipeline commands read from their arguments, and how they print a command.
 import { InvalidArgumentError } from 'commander';
 import type { LoopCable } from '../pipelines/split/index.js';
-
-const RATE = /^(?<amount>\d+(\.\d+)?)\s*((?<prefix>[kmg])(bit\/s|bps)?)?$/i;
-const KBPS_OF_PREFIX: Record<string, number> = { m: 1e3, g: 1e6 };
-
-/** Such as `500` or `20M`. Nothing if it is no rate. */
-export function kbpsOf(text: string): number | undefined {
-  const { amount, prefix = '' } = RATE.exec(text.trim())?.groups ?? {};
-  if (amount === undefined) return undefined;
-  const kbps = Number(amount) * (KBPS_OF_PREFIX[prefix.toLowerCase()] ?? 1);
-  // 1.001 times 1000 is not quite 1001.
-  return Number(kbps.toPrecision(14));
-}
+import { kbpsOf } from './arguments.js';
 
 export function rateInKbps(text: string): number {
   const kbps = kbpsOf(text);

@@ -12,7 +12,8 @@ import {
 } from '../pipelines/split/index.js';
 import { InputError } from '../testbed/input-error.js';
 import { wholeNumberFrom } from './arguments.js';
-import { bridgeName, kbpsOf, loopCable, numberList, ofctlLine } from './pipeline-arguments.js';
+import { bridgeName, loopCable, numberList, ofctlLine } from './pipeline-arguments.js';
+import { kbpsOf } from './arguments.js';
 
 interface SplitOptions {
   in: number;

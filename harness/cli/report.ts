@@ -1,9 +1,11 @@
-import { mkdirSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, mkdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { folderOf, holdsRun, readResult, writeReports } from '../report/result-folder.js';
 import { plainText } from '../report/terminal.js';
-import { InputError, messageOf } from '../testbed/input-error.js';
+import { MANIFEST_FILE } from '../runner/certification/manifest.js';
+import { InputError } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 
 async function report(path: string, { out }: { out?: string }): Promise<void> {
   const result = readResult(path);
@@ -11,6 +13,8 @@ async function report(path: string, { out }: { out?: string }): Promise<void> {
   const dir = out === undefined ? own : resolve(out);
   if (dir !== own && holdsRun(dir))
     throw new InputError(`${dir} holds another report, which is never overwritten.`);
+  if (dir === own && existsSync(join(own, MANIFEST_FILE)))
+    throw new InputError(`${own} is a certificate bundle, whose files must not change. Use --out.`);
   try {
     mkdirSync(dir, { recursive: true });
     console.log(plainText(`Report: ${await writeReports(dir, result)}`));

@@ -1,20 +1,13 @@
 import { isIP } from 'node:net';
-import { createInterface } from 'node:readline';
 import { type Command, InvalidArgumentError } from 'commander';
-import { execa } from 'execa';
 import { type DepartureKind, nameProblem } from '../drivers/reference/names.js';
 import type { TcpAddress } from '../openflow/connect.js';
 import { SFLOW_PORT } from '../packet/sflow/datagram.js';
+import { claimInterfaces, superviseSwitch } from '../runner/lone-switch.js';
 import { type Departure, faults, variants } from '../switch/catalogue.js';
-import { type SwitchSettings, switchCommand } from '../switch/launch.js';
 import { AGENT_RANGES } from '../switch/sampling/sflow-agent.js';
 import { pathWithSystemTools } from '../testbed/enclosure.js';
-import { requireSpareInterfaces } from '../testbed/host-interfaces.js';
-import { readLinks, requireLinks } from '../testbed/lab/links.js';
-import { takeLocks, thisCommand } from '../testbed/lab/lock.js';
-import { interfaceResource } from '../testbed/lab/resources.js';
 import { InputError } from '../testbed/input-error.js';
-import { programFailure, RigError } from '../traffic/programs.js';
 import { collect, wholeNumberFrom } from './arguments.js';
 
 interface SwitchOptions {
@@ -30,7 +23,6 @@ interface SwitchOptions {
 }
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 6653 };
-const MAX_PORTS = 64;
 const ADDRESS = /^(?:tcp:)?(?:\[(?<ipv6>[^\]]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?$/;
 
 const EXAMPLES = `
@@ -73,46 +65,6 @@ function printCatalogue(): void {
   console.log(['Faults:', ...lines(faults), 'Lawful variants:', ...lines(variants)].join('\n'));
 }
 
-async function claim(interfaces: readonly string[]): Promise<void> {
-  if (interfaces.length === 0 || interfaces.length > MAX_PORTS)
-    throw new InputError(`Name 1 to ${MAX_PORTS} interfaces, which become ports 1, 2 and so on.`);
-  const twice = interfaces.find((name, index) => interfaces.indexOf(name) !== index);
-  if (twice !== undefined) throw new InputError(`${twice} is named twice. Each is one port.`);
-  await requireSpareInterfaces(
-    interfaces.map((name, index) => {
-      const place = `Port ${index + 1}`;
-      return { port: index + 1, interface: name, places: { port: place, interface: place } };
-    }),
-  );
-  requireLinks(readLinks(interfaces));
-  await takeLocks(interfaces.map(interfaceResource), {
-    holder: thisCommand(),
-    ifTaken: { advice: 'Wait for it.' },
-  });
-}
-
-/** Returns when the user stops it. The signal ends the switch even if this process is killed. */
-async function supervise(settings: SwitchSettings): Promise<void> {
-  const child = execa('setpriv', ['--pdeathsig', 'KILL', ...switchCommand(settings)], {
-    stdin: 'ignore',
-    stdout: 'inherit',
-    buffer: false,
-    reject: false,
-  });
-  const said: string[] = [];
-  // cap warns of every interface that has no IPv4 address.
-  createInterface(child.stderr).on('line', (line) => /^(warning|$)/i.test(line) || said.push(line));
-  for (const signal of ['SIGINT', 'SIGTERM'] as const)
-    process.once(signal, () => child.kill(signal));
-  const result = await child;
-  if (result.signal === 'SIGINT' || result.signal === 'SIGTERM') return;
-  if (result.code === 'ENOENT') throw programFailure('setpriv', result);
-  if (said.some((line) => line.includes('cb_packets')))
-    throw new RigError('The switch stopped, since one of its interfaces was set down or removed.');
-  const cause = said.find((line) => /^\w*Error: /.test(line)) ?? said.at(-1) ?? result.signal;
-  throw new RigError(`The switch stopped. ${cause ?? ''}`.trim());
-}
-
 async function runSwitch(interfaces: string[], options: SwitchOptions): Promise<void> {
   if (options.list) {
     printCatalogue();
@@ -121,7 +73,7 @@ async function runSwitch(interfaces: string[], options: SwitchOptions): Promise<
   requireNames('fault', options.fault);
   requireNames('variant', options.variant);
   process.env.PATH = pathWithSystemTools();
-  await claim(interfaces);
+  await claimInterfaces(interfaces);
   const {
     connect = [],
     listen = connect.length > 0 ? [] : [DEFAULT_ADDRESS],
@@ -132,7 +84,7 @@ async function runSwitch(interfaces: string[], options: SwitchOptions): Promise<
   const collector = options.sflow?.at(-1);
   const { sflowPeriod: period, sflowPolling: pollingSeconds } = options;
   const sflow = collector && { collector, period, pollingSeconds, headerBytes: 128 };
-  await supervise({ ports, listen, connect, datapathId, departures, sflow });
+  await superviseSwitch({ ports, listen, connect, datapathId, departures, sflow });
 }
 
 export function addSwitchCommand(program: Command): void {

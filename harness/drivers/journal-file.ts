@@ -14,7 +14,7 @@ import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
 import { RigError } from '../traffic/programs.js';
-import { messageOf } from './ssh/failures.js';
+import { messageOf } from './caught-error.js';
 
 const entrySchema = z.object({
   /** A noun phrase for the user, such as "the bridge br0". */

@@ -10,7 +10,7 @@ import {
   readJournal,
   writeJournal,
 } from './journal-file.js';
-import { messageOf } from './ssh/failures.js';
+import { messageOf } from './caught-error.js';
 
 export interface JournalSettings {
   folder: string;

@@ -8,7 +8,7 @@ import { formatCount, formatEstimate, formatLimits, formatNumber } from './figur
 import { painted, plainText } from './terminal.js';
 
 /** A name from a file must not start a line of its own, or turn the rest of one around. */
-export function oneLine(text: string): string {
+export function inertName(text: string): string {
   return plainText(text).replace(/[\n\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '\ufffd');
 }
 
@@ -107,7 +107,7 @@ function interfaceLines(one: InterfaceAnalysis): string[] {
       ...one.sflow.map(sflowLine),
       ...one.ipfix.map(ipfixLine),
     ]),
-  ].map(oneLine);
+  ].map(inertName);
 }
 
 function figureLine(figure: Figure): string {
@@ -126,9 +126,9 @@ function policerLines(policer: PolicerAnalysis): string[] {
     'output alone': `ahead of ${output ?? 'the capture'}`,
   }[basis];
   const label = verdict ? `${painted(verdict, verdict.toUpperCase())} ` : '';
-  const conclusion = reason ? [label + oneLine(reason)] : [];
+  const conclusion = reason ? [label + inertName(reason)] : [];
   return [
-    oneLine(`Policer ${place}`),
+    inertName(`Policer ${place}`),
     ...indented([...measurements.map(figureLine), ...conclusion]),
   ];
 }

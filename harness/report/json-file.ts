@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { InputError, messageOf } from '../testbed/input-error.js';
+import { InputError } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { readTextFile } from '../testbed/text-file.js';
 
 const MAX_BYTES = 256 << 20;

@@ -37,6 +37,7 @@ function wantedOf({ kind, isLack }: MatrixRow): Verdict {
 export function standingOf(row: MatrixRow): Standing {
   const verdicts = row.cells.map(({ verdict }) => verdict);
   if (row.kind === 'variant' && verdicts.includes('fail')) return 'false alarm';
+  if (row.isLack && verdicts.includes('pass')) return 'missed';
   // One case that passes a fault it is meant for is a wrong verdict, whatever the others say.
   if (row.kind === 'fault' && (verdicts.includes('pass') || !verdicts.includes('fail')))
     return 'missed';

@@ -1,7 +1,7 @@
 // Joins the results of a run's shards into one.
 import { randomUUID } from 'node:crypto';
 import { InputError } from '../testbed/input-error.js';
-import type { CaseResult, Finding, Result } from './record.js';
+import type { CaseResult, Finding, Measurement, Result } from './record.js';
 import { EVIDENCE_FOLDER } from './result-folder.js';
 
 export interface Part {
@@ -10,6 +10,7 @@ export interface Part {
   result: Result;
 }
 
+type Derivation = Measurement['derivation'];
 type Shard = Part & NonNullable<Result['run']['shard']>;
 
 /** What all shards must share, for their verdicts to be about one thing. */
@@ -64,6 +65,18 @@ export function evidenceFolderOfShard(index: number): string {
   return `${EVIDENCE_FOLDER}/shard-${index}`;
 }
 
+/** A derivation names its captures at any depth. */
+function withPaths(derivation: Derivation, moved: (path: string) => string): Derivation {
+  const parse: (text: string, reviver: (key: string, value: unknown) => unknown) => Derivation =
+    JSON.parse;
+  return (
+    derivation &&
+    parse(JSON.stringify(derivation), (key, value) =>
+      key === 'capture' && typeof value === 'string' ? moved(value) : value,
+    )
+  );
+}
+
 /** Each testbed has checked its own rig, so those cases become rounds. */
 function casesOf(shards: readonly Shard[]): CaseResult[] {
   const rounds = new Map<string, number>();
@@ -73,7 +86,11 @@ function casesOf(shards: readonly Shard[]): CaseResult[] {
       rounds.set(one.id, repeat + 1);
       const moved = (path: string): string =>
         path.replace(new RegExp(`^${EVIDENCE_FOLDER}(?=/)`), evidenceFolderOfShard(index));
-      return { ...one, repeat, evidence: one.evidence.map(moved) };
+      const measurements = one.measurements.map((figure) => ({
+        ...figure,
+        derivation: withPaths(figure.derivation, moved),
+      }));
+      return { ...one, repeat, measurements, evidence: one.evidence.map(moved) };
     }),
   );
 }

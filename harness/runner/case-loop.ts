@@ -1,7 +1,7 @@
 // Runs Playwright over an open testbed, and stops it when going on would make no sense.
 import type { CaseResult } from '../report/record.js';
 import { plainText } from '../report/terminal.js';
-import { messageOf } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 
 import { emptyLog, SURVIVAL_RULE } from './case-log.js';
 import { caseResultOf, noteHeldBack } from './case-result.js';
@@ -19,6 +19,16 @@ import { projectsOf, type Stage } from './stages.js';
 const LAST_WORD_MS = 3000;
 /** Checking the cables and saving take longer than a pattern's case, so those go in batches. */
 const BATCH_MS = 500;
+
+/** After a case has ended with one of these, no later verdict could be trusted. */
+const FATAL_ERRORS = [
+  { sign: 'ENOSPC', reason: 'The disk is full. Make room, or choose another with --out.' },
+  {
+    sign: 'worker process exited unexpectedly',
+    reason:
+      "A case's process died, and its flows and traffic would have misled the next. Check the host's memory.",
+  },
+];
 
 type Task = { stages: Stage[] } | PatternTask;
 
@@ -61,7 +71,8 @@ export async function runCases(
   const unsaved: EndedCase[] = [];
   const save = (): void => {
     if (unsaved.length === 0) return;
-    const isDiskFull = unsaved.some(({ thrown }) => thrown.some((text) => text.includes('ENOSPC')));
+    const errors = unsaved.flatMap(({ thrown }) => thrown);
+    const fatal = FATAL_ERRORS.find(({ sign }) => errors.some((text) => text.includes(sign)));
     const mishap = link.lost ? loss() : links.trouble();
     const results = unsaved
       .splice(0)
@@ -69,7 +80,7 @@ export async function runCases(
     onResults(results);
     const unsound = results.find((result) => isRigCase(result) && result.verdict !== 'pass');
     if (mishap) stop(mishap);
-    else if (isDiskFull) stop('The disk is full. Make room, or choose another with --out.');
+    else if (fatal) stop(fatal.reason);
     else if (unsound)
       stop(`The testbed is not sound (${unsound.id}), so the switch was not tested.`);
   };

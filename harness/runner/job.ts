@@ -5,7 +5,8 @@ import { isVirtual } from '../drivers/registry.js';
 import { CaptureFileError } from '../packet/captured-frame.js';
 import { type Result, SCHEMA_VERSION } from '../report/record.js';
 import { holdsRun } from '../report/result-folder.js';
-import { InputError, messageOf } from '../testbed/input-error.js';
+import { InputError } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { type Holder, thisCommand } from '../testbed/lab/lock.js';
 import { harnessVersion } from '../testbed/shipped-files.js';
 import {

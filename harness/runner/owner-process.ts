@@ -2,7 +2,7 @@
 import { holdSecrets } from '../drivers/ssh/secrets.js';
 import { ExitStatus } from '../report/outcome.js';
 import type { Isolation } from '../testbed/enclosure.js';
-import { messageOf } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import type { DoctorVisit } from './doctor/doctor.js';
 import { examine } from './doctor/examine.js';
 import type { Job } from './job.js';
@@ -28,7 +28,9 @@ function windDown(): void {
 }
 
 function exitWith(status: number): void {
-  process.stdout.write('', () => process.exit(status));
+  const leave = (): void => void process.stdout.write('', () => process.exit(status));
+  if (!process.send) leave();
+  process.send?.('finished', leave);
 }
 
 function giveUp(error: unknown): void {

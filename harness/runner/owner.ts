@@ -2,7 +2,7 @@
 import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { Journal } from '../drivers/journal.js';
-import { failAfter } from '../drivers/ssh/failures.js';
+import { failAfter } from '../drivers/caught-error.js';
 import { type Channel, Refusal } from '../openflow/channel.js';
 import type { Link } from '../openflow/link.js';
 import { ReservedMeter } from '../openflow/reserved.js';
@@ -12,7 +12,8 @@ import type { CaseResult, Result } from '../report/record.js';
 import { writeReports, writeResult } from '../report/result-folder.js';
 import { caseLines, deviceLine, plainText, summaryLines } from '../report/terminal.js';
 import { furnishEnclosure, type Isolation } from '../testbed/enclosure.js';
-import { InputError, messageOf } from '../testbed/input-error.js';
+import { InputError } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { type Claim, claimHost } from '../testbed/lab/claim.js';
 import { packageRoot } from '../testbed/shipped-files.js';
 import { openTestbed, type Testbed } from '../testbed/testbed.js';
@@ -23,8 +24,9 @@ import type { Job } from './job.js';
 import type { WatchedTestbed } from './lab/link-watch.js';
 import { beginStay, claimantOf, type Stay, tellUser, usableTables } from './lab/stay.js';
 import { deviceRecord, freshDeviceRecord, networkRecord } from './lab/testbed-record.js';
+import type { Ledger } from './ledger.js';
 import { perform } from './plans/conductor.js';
-import { startRelay, watchForSilence } from './relay.js';
+import { Relay, watchForSilence } from './relay.js';
 import { installRigFlows, removeRigFlows } from './rig-flows.js';
 import { SecondConnection } from './second-connection.js';
 import type { RunContext } from './run-context.js';
@@ -84,7 +86,9 @@ async function runCasesOn(
 ): Promise<(string | undefined)[]> {
   const { channel, device } = testbed;
   const { runtimeDir, relayPath } = context;
-  const ledger = stay.newLedger(context.foreignMeters, channel.link.version);
+  const newLedger = (): Ledger => stay.newLedger(context.foreignMeters, channel.link.version);
+  const setUpLedger = newLedger();
+  const relay = new Relay(setUpLedger);
   const second = new SecondConnection({
     first: channel.link,
     isPinned: job.topology.openflow !== undefined,
@@ -93,21 +97,28 @@ async function runCasesOn(
     ledger: stay.newLedger([], OPENFLOW_10),
   });
   stay.beforeEnd(async () => {
-    await ledger.undo(channel);
+    for (const ledger of [relay.ledger, setUpLedger]) await ledger.undo(channel);
     await removeRigFlows(channel, context);
   });
   const stops: (() => void | Promise<void>)[] = [];
   const reasons: (string | undefined)[] = [];
   try {
-    stops.push(await startRelay(channel.link, relayPath, ledger));
+    await relay.listen(relayPath, () => Promise.resolve(channel.link));
+    stops.push(() => relay.stop());
     stops.push(await serveDiagnostics(device, context));
     stops.push(await startSamplingService(job.topology, device, runtimeDir));
     stops.push(() => second.close());
     await second.listen();
     await installRigFlows(channel, context);
     const onResults = (results: CaseResult[]): void => record(job, results, runtimeDir);
-    const tidy = (): Promise<unknown> => ledger.undo(channel);
-    reasons.push(...(await perform({ job, testbed, context, interrupt, onResults, tidy })));
+    const keepSetUp = async (): Promise<void> => {
+      if (job.setup.length > 0) context.foreignMeters = await existingMeters(channel);
+      relay.ledger = newLedger();
+    };
+    const tidy = (): Promise<unknown> => relay.ledger.undo(channel);
+    reasons.push(
+      ...(await perform({ job, testbed, context, interrupt, onResults, keepSetUp, tidy })),
+    );
   } catch (error) {
     reasons.push(messageOf(error));
   }

@@ -7,6 +7,9 @@ import type { RunnerEvent } from './reporter.js';
 /** The shipped cases need neither TypeScript's loader nor certificates, which each process would load. */
 const QUICK_START = { PW_DISABLE_TS_ESM: '1', NODE_EXTRA_CA_CERTS: '' };
 
+/** Playwright forces colours on its workers, and Node would warn of the conflict in each. */
+const COLOURS_UNSET = { NO_COLOR: undefined, NODE_DISABLE_COLORS: undefined };
+
 export interface PlaywrightTask {
   /** The spec files that it will load. */
   files: readonly string[];
@@ -29,7 +32,7 @@ export function startPlaywright(
   const config = bundledScript('playwright-config');
   const isAllCompiled = files.every(isShippedSuite);
   const child = execaNode(cli, ['test', '--config', config, ...args], {
-    env: isAllCompiled ? { ...env, ...QUICK_START } : env,
+    env: { ...env, ...COLOURS_UNSET, ...(isAllCompiled && QUICK_START) },
     // Its own process group, so that one signal reaches all of it and nothing else.
     detached: true,
     reject: false,

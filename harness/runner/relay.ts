@@ -46,7 +46,7 @@ export class Relay {
   private device: Link | undefined;
   private worker: Link | undefined;
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(public ledger: Ledger) {}
 
   /** `reach` gives the switch's connection for each worker that calls, or nothing to hang up. */
   async listen(path: string, reach: () => Promise<Link | undefined>): Promise<void> {
@@ -81,11 +81,4 @@ export class Relay {
       if (enterInLedger(this.ledger, bytes) === 'forward') device.send(bytes);
     });
   }
-}
-
-/** Gives the function that ends the relay. */
-export async function startRelay(device: Link, path: string, ledger: Ledger): Promise<() => void> {
-  const relay = new Relay(ledger);
-  await relay.listen(path, () => Promise.resolve(device));
-  return (): void => relay.stop();
 }

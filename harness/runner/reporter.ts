@@ -78,6 +78,8 @@ export default class ForwardingReporter implements Reporter {
   onTestEnd(test: TestCase, result: TestResult): void {
     const body = result.attachments.find(({ name }) => name === LOG_ATTACHMENT)?.body;
     const log = body ? caseLogSchema.parse(JSON.parse(body.toString())) : emptyLog();
+    // Playwright keeps every result until it ends.
+    result.attachments.length = result.steps.length = 0;
     const thrown = result.errors.map(textOf);
     if (
       result.status === 'skipped' &&
@@ -92,7 +94,7 @@ export default class ForwardingReporter implements Reporter {
   }
 
   onStdOut(chunk: string | Buffer): void {
-    this.send({ type: 'output', text: chunk.toString() });
+    this.send({ type: 'output', text: stripVTControlCharacters(chunk.toString()) });
   }
 
   onStdErr(chunk: string | Buffer): void {

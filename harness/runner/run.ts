@@ -47,8 +47,10 @@ export async function runEnclosed(
   };
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   tell(task);
-  const { exitCode, signal } = await owner;
+  const { exitCode, signal, ipcOutput } = await owner;
   for (const name of STOP_SIGNALS) process.off(name, onSignal);
+  // When its child is killed, unshare may end with status 1, which would say that a case failed.
+  if (exitCode === ExitStatus.failed && ipcOutput.length === 0) return {};
   return { exitCode, signal };
 }
 
@@ -62,7 +64,8 @@ export async function runJob(job: Job, output: 'inherit' | 'ignore' = 'inherit')
   const { exitCode, signal } = await runEnclosed(prefix, task, output);
   if (exitCode !== undefined && exitCode <= ExitStatus.undecided) return exitCode;
   const later = isolation === 'network' ? '' : ' The next run puts back what it had changed.';
+  const how = signal ?? (exitCode === undefined ? 'by a signal' : `status ${exitCode}`);
   throw new RigError(
-    `The run was killed (${signal ?? `status ${exitCode ?? 'unknown'}`}). Its finished cases are in ${job.outDir}.${later}`,
+    `The run was killed (${how}). Its finished cases are in ${job.outDir}.${later}`,
   );
 }

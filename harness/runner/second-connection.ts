@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { Channel, REPLY_TIMEOUT_MS } from '../openflow/channel.js';
 import { type Link, VersionRefused } from '../openflow/link.js';
 import { OPENFLOW_10, versionName } from '../openflow/versions.js';
-import { messageOf } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import type { Ledger } from './ledger.js';
 import { Relay, watchForSilence } from './relay.js';
 

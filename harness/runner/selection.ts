@@ -1,5 +1,6 @@
 // From the command line's choices to the cases that run.
-import { InputError, messageOf, suggestion } from '../testbed/input-error.js';
+import { InputError, suggestion } from '../testbed/input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { RIG_SUITE } from './catalogue.js';
 import type { CaseEntry } from './reporter.js';
 

@@ -44,6 +44,9 @@ export function hostInterfaces(): Promise<HostInterface[]> {
   return askIp(interfaceSchema, '-details', 'address', 'show');
 }
 
+/** These serve virtual machines and containers, whose addresses the host does not see. */
+const GUEST_LINKS = /^(mac|ip)v(lan|tap)$/;
+
 /** Why test traffic must stay off this interface, if it must. */
 function useOf(one: HostInterface, all: HostInterface[], routes: Route[]): string | undefined {
   const address = one.addr_info.find(({ scope }) => scope === 'global')?.local;
@@ -59,7 +62,8 @@ function useOf(one: HostInterface, all: HostInterface[], routes: Route[]): strin
     (other) =>
       other.link === one.ifname &&
       other.linkinfo?.info_kind !== 'veth' &&
-      useOf(other, all, routes) !== undefined,
+      (GUEST_LINKS.test(other.linkinfo?.info_kind ?? '') ||
+        useOf(other, all, routes) !== undefined),
   );
   return upper && `carries ${upper.ifname}, which is in use`;
 }

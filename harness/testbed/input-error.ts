@@ -13,7 +13,3 @@ export function suggestion(written: string, known: readonly string[]): string {
   const isNear = distance(typed, nearest) <= Math.max(2, nearest.length / 2);
   return isNear ? ` Did you mean "${nearest}"?` : '';
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

@@ -2,7 +2,7 @@
 import type { DriverContext, PortBinding, RunningDevice } from '../drivers/driver.js';
 import { startDevice } from '../drivers/registry.js';
 import type { Deviations } from '../drivers/settings.js';
-import { failAfter } from '../drivers/ssh/failures.js';
+import { failAfter } from '../drivers/caught-error.js';
 import { layVirtualCables } from '../drivers/virtual-cables.js';
 import { Channel, REPLY_TIMEOUT_MS } from '../openflow/channel.js';
 import { ReservedPort } from '../openflow/reserved.js';
@@ -109,8 +109,8 @@ export function driverContextOf(
 export function requireOwnDatapath(device: RunningDevice, datapathId: bigint): void {
   if ((device.datapathId ?? datapathId) !== datapathId)
     throw new RigError(
-      `Another datapath (${datapathId.toString(16)}) than the one that was set up ` +
-        'answered on the control port. Choose another port for this run.',
+      `Another datapath (${datapathId.toString(16)}) than the one under test answered on the ` +
+        'control port. Check the address, or choose a port that no other switch dials.',
     );
 }
 

@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { InputError, messageOf } from './input-error.js';
+import { InputError } from './input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 
 export const MAX_TEXT_FILE_BYTES = 1 << 20;
 

@@ -134,7 +134,7 @@ export function loadTopology(nameOrPath: string): Topology {
   const named = /\.ya?ml$/.test(nameOrPath) ? undefined : MININET_NAME.exec(nameOrPath)?.groups;
   if (named) return aroundOvs(nameOrPath, named.topo ?? named.own, named.custom);
   const path = findYaml(nameOrPath, 'topology', 'topologies');
-  const file = readYamlFile(path, topologySchema);
+  const file = readYamlFile(path, topologySchema, ['firmware', 'datapathId']);
   settleLogin(file.value.device, dirname(path));
   const place = file.place.bind(file);
   const loops = file.value.loops.map(([out, back], index) => ({

@@ -10,7 +10,8 @@ import {
   visit,
 } from 'yaml';
 import type { z } from 'zod';
-import { InputError, messageOf } from './input-error.js';
+import { InputError } from './input-error.js';
+import { messageOf } from '../drivers/caught-error.js';
 import { readTextFile } from './text-file.js';
 
 type FieldPath = readonly PropertyKey[];

@@ -90,3 +90,10 @@ test('the command prints the regression, draws the trend and exits 1', async () 
   expect(readFileSync(join(out, 'comparison.html'), 'utf8')).toMatch(/<svg class="trend"/);
   expect(exitCode).toBe(1);
 });
+
+test('a program that broke clears none of the tests that it used to pass', () => {
+  const runs = [{ id: 'tap.lab.fans' }, { id: 'tap.lab', verdict: 'error' }];
+  expect(statusOfComparison(compared(...runs.map((one) => sampleResult([sampleCase(one)]))))).toBe(
+    3,
+  );
+});

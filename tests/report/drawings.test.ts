@@ -80,7 +80,7 @@ test('a DSCP map names code points, adds up equal cells, and marks the unlawful 
   expect(page.texts('.lawful title')).toEqual([
     '500 frames of AF21 (18) came out as AF21 (18)',
     '480 frames of AF21 (18) came out as AF22 (20)',
-    '1 frame of 5 did not come out',
+    '1 frame of DSCP 5 did not come out',
   ]);
   expect(page.texts('.unlawful text')).toEqual(['✕ 24']);
   expect(page.texts('figure li')).toEqual(['Unlawful: 24 frames of EF (46) came out as CS6 (48).']);

@@ -78,3 +78,18 @@ test.for([
 ] as const)('%s is refused as a result', ([text, message]) => {
   expect(() => readResult(scratchFile('result.json', text))).toThrow(message);
 });
+
+test("a figure's captures move with the evidence", () => {
+  const at = (folder: string) => ({ capture: `${folder}/rig.ports/wire.pcapng` });
+  const derivationIn = (folder: string) => ({ method: 'rate', ...at(folder), samples: at(folder) });
+  const figure = {
+    name: 'rate',
+    unit: '',
+    value: 1,
+    low: 1,
+    high: 1,
+    derivation: derivationIn('evidence'),
+  };
+  const { cases } = mergeResults([part(1, (result) => (result.cases[0].measurements = [figure]))]);
+  expect(cases[0].measurements[0].derivation).toEqual(derivationIn('evidence/shard-1'));
+});

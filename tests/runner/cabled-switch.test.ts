@@ -91,6 +91,9 @@ async function nameBadInterfaces(lab: Lab) {
   expect(await attempt('host2')).toMatch(/^2 .*has the address 198.18.7.1/);
   await lab.exec('ip', 'route', 'add', '198.18.8.0/24', 'dev', 'host3', 'table', '7');
   expect(await attempt('host3')).toMatch(/^2 .*carries the route to 198.18.8.0\/24/);
+  await lab.exec('ip', 'route', 'flush', 'table', '7');
+  await lab.exec('ip', 'link', 'add', 'guest', 'link', 'host3', 'type', 'macvlan');
+  expect(await attempt('host3')).toMatch(/^2 .*carries guest/);
 }
 
 async function startUnplugged(lab: Lab) {
@@ -110,6 +113,11 @@ test('a wrong cable, address or interface stops a run at its start, and the swit
         lab,
         { connect: labAddresses.nothing },
         /cannot be reached: nothing listens/,
+      );
+      await callTheUnreachable(
+        lab,
+        { connect: labAddresses.honest, datapathId: '7' },
+        /^Another datapath/,
       );
       await callTheUnreachable(lab, { connect: labAddresses.silent }, /sent no OpenFlow hello/);
       await callTheUnreachable(

@@ -88,6 +88,13 @@ test('other firmware than the expected one stops the run before any case', async
   expect(exitCode).toBe(3);
 });
 
+test('report does not write into a bundle', async () => {
+  expect(await switchproof(['report', at('sound')])).toMatchObject({
+    exitCode: 2,
+    stderr: expect.stringContaining('--out'),
+  });
+});
+
 describe('verify rejects', () => {
   function copyOf(name: string) {
     const dir = join(scratchFolder(), name);
@@ -110,6 +117,16 @@ describe('verify rejects', () => {
     ['a missing report', (dir) => rmSync(join(dir, 'report.html')), /report.html is missing/],
     ['a missing signature', (dir) => rmSync(join(dir, 'SHA256SUMS.sig')), /no signed manifest/],
     ['a missing manifest', (dir) => rmSync(join(dir, 'SHA256SUMS')), /SHA256SUMS is missing/],
+    [
+      'a zeroed manifest',
+      (dir) => writeFileSync(join(dir, 'SHA256SUMS'), Buffer.alloc(99)),
+      /cannot be read/,
+    ],
+    [
+      'a zeroed signature',
+      (dir) => writeFileSync(join(dir, 'SHA256SUMS.sig'), Buffer.alloc(99)),
+      /not a signat/,
+    ],
     ['a changed manifest', (dir) => appendFileSync(join(dir, 'SHA256SUMS'), '\n'), /not a signat/],
   ])('%s', async ([, change, problem]) => {
     const dir = copyOf('sound');
@@ -118,6 +135,11 @@ describe('verify rejects', () => {
   });
 
   test.for([
+    [
+      'a wider limit than the certificate prints',
+      (dir) => editJson(dir, 'profile.json', ({ limits }) => (limits.timeout.above = 50)),
+      /judged by another profile/,
+    ],
     [
       'a changed decision',
       (dir) => editJson(dir, 'certificate.json', (one) => (one.decision = 'certified')),

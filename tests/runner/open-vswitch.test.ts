@@ -96,15 +96,17 @@ test.for(['SIGINT', 'SIGKILL'] as const)(
   },
 );
 
-test('killing the enclosure outright leaves a valid result that says it is incomplete', async () => {
+const firstChildOf = (pid: number) =>
+  parseInt(readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8'));
+
+test.for([
+  ['the enclosure', firstChildOf],
+  ['its first process', (pid: number) => firstChildOf(firstChildOf(pid))],
+] as const)('killing %s leaves a valid result that says it is incomplete', async ([, victimOf]) => {
   const run = startRun(['meter']);
   await run.printed('rig.quiet');
-  const [enclosure] = readFileSync(
-    `/proc/${run.child.pid}/task/${run.child.pid}/children`,
-    'utf8',
-  ).split(' ');
 
-  process.kill(Number(enclosure), 'SIGKILL');
+  process.kill(victimOf(run.child.pid), 'SIGKILL');
 
   const { exitCode, result, stderr } = await run.ended();
   await vi.waitFor(() => expect(run.processes()).toEqual([]), 20_000);

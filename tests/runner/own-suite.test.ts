@@ -101,3 +101,26 @@ test("a user's capture is replayed, even one of few and identical frames", async
     true,
   );
 });
+
+test.for([
+  ['worker', 'process.pid', "A case's process died"],
+  ['runner', 'process.ppid', 'The runner ended'],
+])('a killed %s ends the run, before what it left can fail a case', async ([, pid, reason]) => {
+  const spec = scratchFile(
+    'mine.spec.js',
+    `import { drop, test } from 'switchproof';
+     for (const id of ['mine.killed', 'mine.next'])
+       test(id, async ({ device }) => {
+         await device.addMeter({ bands: [drop({ kbps: 100 })] });
+         process.kill(${pid}, 'SIGKILL');
+         await new Promise(() => {});
+       });`,
+  );
+
+  const { exitCode, result, output } = await runToEnd([spec], ['env', 'NO_COLOR=1']);
+
+  expect(result.cases.slice(3)).toMatchObject([{ id: 'mine.killed', verdict: 'error' }]);
+  expect([exitCode, result.run.complete]).toEqual([3, false]);
+  expect(output).toContain(reason);
+  expect(output).not.toContain('Warning');
+});

@@ -123,3 +123,30 @@ test.for([
   expect(result.run.stoppedBecause).toMatch(reason);
   expect(readFileSync(join(out, 'log'), 'utf8')).toBe('down\n');
 });
+
+test('what set-up installs outlasts every step, and no case trips over it', async () => {
+  const meter = `${ofctl} add-meter "$SWITCHPROOF_SWITCH" meter=1,kbps,band=type=drop,rate=77`;
+  const isThere = `${ofctl} dump-meters "$SWITCHPROOF_SWITCH" | grep -q rate=77 && echo ok; echo 1..1`;
+  const look = (name: string) => ({ tap: isThere, name });
+  const plan = { setup: [meter], steps: [look('a'), 'meter.table.read-back', look('b')] };
+
+  const { exitCode, output } = await runToEnd([scratchFile('p.yaml', JSON.stringify(plan))]);
+
+  expect(output).toContain('6 pass');
+  expect(exitCode).toBe(0);
+});
+
+test('after Ctrl-C, a teardown that hangs does not cost the report', async () => {
+  const plan = {
+    setup: ['touch "$SWITCHPROOF_OUT/began"; sleep 60'],
+    steps: ['rig'],
+    teardown: ['sleep 200'],
+  };
+  const run = startRun([scratchFile('p.yaml', JSON.stringify(plan))]);
+  await expect.poll(() => existsSync(join(run.out, 'began')), { timeout: 60_000 }).toBe(true);
+
+  run.child.kill('SIGINT');
+
+  expect((await run.ended()).result.run.stoppedBecause).toBe('The run was interrupted.');
+  expect(existsSync(join(run.out, 'report.html'))).toBe(true);
+});

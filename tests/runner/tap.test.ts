@@ -127,3 +127,8 @@ test.for([
   expect(cases.map(({ verdict }) => verdict)).toEqual(verdicts);
   expect(cases.at(-1)?.reason).toMatch(reason);
 });
+
+test('a skipped test is no failure, whether it says ok or not', () => {
+  const cases = casesOf('ok - a # SKIP no fans\nnot ok - b # SKIP no fans\n1..2\n');
+  expect(inShort(cases)).toEqual(['.a unsupported', '.b unsupported']);
+});

@@ -14,14 +14,7 @@ export {
   gapsBetween,
   MOST_FORESEEN_GAPS,
 } from './gaps.js';
-export {
-  byTag,
-  type Identity,
-  type Matching,
-  matchSamples,
-  placesOf,
-  tallyOf,
-} from './matching.js';
+export { type Identity, type Matching, matchSamples, placesOf, tallyOf } from './matching.js';
 export { heavyTailedMix, shuffled } from './mixes.js';
 export { estimatesPlot, gapsPlot } from './plots.js';
 export { framesForRate, samplingRate, type Tally } from './rate.js';

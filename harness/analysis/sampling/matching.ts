@@ -1,5 +1,4 @@
 // Which of the frames that were sent does each sample show?
-import { readTag } from '../../packet/tag.js';
 import type { Tally } from './rate.js';
 
 /** Gives a frame and a sample of it the same key. */
@@ -20,17 +19,6 @@ export interface Matching<Frame, Sample> {
   /** False if frames share a key. Counts by key then hold, but not gaps or positions. */
   isExact: boolean;
 }
-
-function tagKey(frame: Buffer): string | undefined {
-  const tag = readTag(frame);
-  return tag && `${tag.nonce}:${tag.stream}:${tag.sequence}`;
-}
-
-/** For samples that hold the start of the frame, as far as its tag. */
-export const byTag: Identity<{ data: Buffer }, { header: Buffer }> = {
-  ofFrame: ({ data }) => tagKey(data),
-  ofSample: ({ header }) => tagKey(header),
-};
 
 export function matchSamples<Frame, Sample>(
   frames: readonly Frame[],

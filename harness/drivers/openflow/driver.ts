@@ -7,6 +7,7 @@ import { fieldsOf, mustBe, wholeNumber } from '../settings.js';
 
 const OPENFLOW_PORT = 6653;
 const ADDRESS = /^(?:tcp:)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?$/i;
+const DATAPATH_ID = /^((0[xX])?[\da-fA-F]{1,16}|[\da-fA-F]{2}([:-][\da-fA-F]{2}){7})$/;
 
 function parseAddress(text: string): TcpAddress | undefined {
   const { ipv6, name, port = OPENFLOW_PORT } = ADDRESS.exec(text)?.groups ?? {};
@@ -22,12 +23,15 @@ function parseListener(written: string | number): TcpAddress | undefined {
 }
 
 const connectHint = mustBe('an address such as tcp:192.0.2.10:6653');
+const datapathHint = mustBe('up to 16 hexadecimal digits, such as 00005e3e089e01e9');
 const listenHint = mustBe('a port from 1 to 65535, or an address such as 192.0.2.1:6653');
 
 export const openflowSettings = fieldsOf({
   driver: z.literal('openflow'),
   connect: z.string(connectHint).refine(parseAddress, connectHint).optional(),
   listen: z.union([z.int(), z.string()], listenHint).refine(parseListener, listenHint).optional(),
+  /** No other switch is touched. It is hexadecimal, as switches print it. */
+  datapathId: z.string(datapathHint).regex(DATAPATH_ID, datapathHint).optional(),
   /** How long to wait for a switch to dial. */
   waitSeconds: wholeNumber(1, 600).default(12),
 }).refine(({ connect, listen }) => (connect === undefined) !== (listen === undefined), {
@@ -48,8 +52,10 @@ export function startOpenflowDevice(
   settings: OpenflowSettings,
   { ports }: DriverContext,
 ): Promise<RunningDevice> {
+  const digits = settings.datapathId?.replace(/^0x|[:-]/gi, '');
   return Promise.resolve({
     ports,
+    datapathId: digits === undefined ? undefined : BigInt(`0x${digits}`),
     emulated: false,
     deviations: {},
     seeded: [],

@@ -1,7 +1,8 @@
 // Borrowing ports from the user's bridges: each is written down, taken out, and made again afterwards.
 import { RigError } from '../../traffic/programs.js';
 import type { Journal } from '../journal.js';
-import { messageOf, quoted, SshLost } from '../ssh/failures.js';
+import { quoted, SshLost } from '../ssh/failures.js';
+import { messageOf } from '../caught-error.js';
 import type { SshSession } from '../ssh/session.js';
 import { make, valuesOf } from './bridge.js';
 import type { PicosCommands, SavedPort } from './commands.js';

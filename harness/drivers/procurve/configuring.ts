@@ -24,13 +24,20 @@ export async function refreshSeconds(cli: CommandLine): Promise<number | undefin
   return readRefreshSeconds(await cli.send(SHOW_REFRESH));
 }
 
+/** An unread rate would look as if a change of it were undone. */
+async function requireRefreshSeconds(cli: CommandLine): Promise<number> {
+  const seconds = await refreshSeconds(cli);
+  if (seconds !== undefined) return seconds;
+  throw new RigError(`\`${SHOW_REFRESH}\` shows no refresh rate.`);
+}
+
 /** Those whose effect the switch does not show. */
 async function notInForce(cli: CommandLine, commands: readonly string[]): Promise<string[]> {
   const missing: string[] = [];
   let config: RunningConfig | undefined;
   for (const command of commands) {
     const isInForce = command.startsWith(SET_REFRESH)
-      ? command === `${SET_REFRESH} ${(await refreshSeconds(cli)) ?? ''}`
+      ? command === `${SET_REFRESH} ${await requireRefreshSeconds(cli)}`
       : isConfigured(command, (config ??= await runningConfig(cli)));
     if (!isInForce) missing.push(command);
   }

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import type { AnyAuthMethod, AuthHandlerMiddleware } from 'ssh2';
 import { RigError } from '../../traffic/programs.js';
-import { messageOf, quoted } from './failures.js';
+import { quoted } from './failures.js';
+import { messageOf } from '../caught-error.js';
 import { requireSecret, withdrawSecret } from './secrets.js';
 import { AGENT_VARIABLE, peerOf, type SshSettings } from './settings.js';
 

@@ -6,10 +6,6 @@ export class SshLost extends RigError {}
 
 const MAX_QUOTED_CHARACTERS = 400;
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** A device's words, fit to stand in a message. */
 export function quoted(said: string): string {
   return `"${redact(said).replace(/\s+/g, ' ').trim().slice(-MAX_QUOTED_CHARACTERS)}"`;
@@ -17,16 +13,6 @@ export function quoted(said: string): string {
 
 export function refusal(command: string, said: string): RigError {
   return new RigError(`The switch refused \`${command}\`: ${quoted(said)}.`);
-}
-
-/** Runs `cleanUp` after a failure, and throws both messages if that fails too. */
-export async function failAfter(error: unknown, cleanUp: () => Promise<void>): Promise<never> {
-  try {
-    await cleanUp();
-  } catch (second) {
-    throw new RigError(`${messageOf(error)} ${messageOf(second)}`);
-  }
-  throw error;
 }
 
 /** For work that is safe to repeat. A connection may have died unnoticed, and the next is new. */

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { RigError } from '../../traffic/programs.js';
-import { messageOf } from './failures.js';
+import { messageOf } from '../caught-error.js';
 import type { SshSettings } from './settings.js';
 
 export interface KnownKey {

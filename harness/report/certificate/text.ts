@@ -1,5 +1,5 @@
 // A certificate as lines for a terminal.
-import { deviceName } from '../html/overview.js';
+import { deviceName } from '../wording.js';
 import type { Result } from '../record.js';
 import { painted, plainText } from '../terminal.js';
 import { EMULATED_STATEMENT, type Ruling, type Scope } from './certificate.js';

@@ -1,5 +1,6 @@
 // Several runs side by side, and what changed from one to the next on the same switch.
 import type { Verdict } from '../../analysis/verdict.js';
+import { groupBy } from '../group-by.js';
 import { ExitStatus, suiteOf, worstOf } from '../outcome.js';
 import type { CaseResult, Measurement, Result } from '../record.js';
 
@@ -47,15 +48,6 @@ const CHANGE_ORDER: Change['kind'][] = ['regression', 'undecided', 'improvement'
 function labelOf(index: number): string {
   const letter = String.fromCharCode(65 + (index % 26));
   return index < 26 ? letter : labelOf(Math.floor(index / 26) - 1) + letter;
-}
-
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** A firmware may spell its model anew, as P3290 for P-3290. */
@@ -155,14 +147,18 @@ export function compareRuns(runs: readonly Omit<Column, 'label'>[]): Comparison 
 }
 
 /** "No regression" is said only where the latest run finished, and decided all that used to pass. */
-export function statusOfComparison({ columns, series, changes }: Comparison): number {
+export function statusOfComparison({ columns, rows, series, changes }: Comparison): number {
   if (changes.some(({ kind }) => kind === 'regression')) return ExitStatus.failed;
   const latest = [...series.map((own) => own.at(-1)), columns.at(-1)].filter(
     (one) => one !== undefined,
   );
+  // A program that breaks is one case, in place of all those that it would have printed.
+  const hidesCases = ({ id, verdict }: CaseResult): boolean =>
+    verdict === 'error' && rows.some((row) => row.id.startsWith(`${id}.`));
   const isOpen = latest.some(
     ({ label, result }) =>
       !result.run.complete ||
+      result.cases.some(hidesCases) ||
       changes.some(({ kind, to }) => kind === 'undecided' && to.label === label),
   );
   return isOpen ? ExitStatus.undecided : ExitStatus.ok;

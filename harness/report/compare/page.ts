@@ -3,7 +3,7 @@ import { formatEstimate } from '../figures.js';
 import { badge } from '../html/badge.js';
 import { wholePage } from '../html/document.js';
 import { type Content, type Markup, markup } from '../html/markup.js';
-import { deviceName } from '../html/overview.js';
+import { deviceName } from '../wording.js';
 import { definitions } from '../html/reference.js';
 import type { Change, Comparison, Trend } from './comparison.js';
 import { drawTrend } from './trend.js';

@@ -1,19 +1,13 @@
 // What the terminal and the page both say of a comparison.
 import { formatCount } from '../figures.js';
-import { deviceName, type Headline, warningsOf } from '../html/overview.js';
+import { deviceName, type Headline, warningsOf } from '../wording.js';
 import { countVerdicts, ExitStatus, worstOf } from '../outcome.js';
 import type { CaseResult } from '../record.js';
-import {
-  type CaseRow,
-  type Column,
-  type Comparison,
-  groupBy,
-  statusOfComparison,
-} from './comparison.js';
+import { type CaseRow, type Column, type Comparison, statusOfComparison } from './comparison.js';
+import { groupBy } from '../group-by.js';
 
 export interface Feature {
   name: string;
-  rows: CaseRow[];
   /** For each run, such as `11 pass, 1 fail`. */
   cells: { tone?: CaseResult['verdict']; text: string }[];
 }
@@ -24,7 +18,6 @@ const familyOf = ({ id }: CaseRow): string => id.split('.').slice(0, -1).slice(0
 export function featuresOf({ rows, columns }: Comparison): Feature[] {
   return [...groupBy(rows, familyOf)].map(([name, own]) => ({
     name,
-    rows: own,
     cells: columns.map((_, index) => {
       const cases = own.flatMap(({ cells }) => cells[index] ?? []);
       const counts = countVerdicts(cases).filter(([, count]) => count > 0);

@@ -1,5 +1,5 @@
 // `result.csv`: a row for each measurement, and one for each case that has none.
-import { deviceName } from '../html/overview.js';
+import { deviceName } from '../wording.js';
 import type { CaseResult, Measurement, Result } from '../record.js';
 import { showable } from '../showable.js';
 

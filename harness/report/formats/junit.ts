@@ -1,7 +1,7 @@
 // `junit.xml`, in the dialect that Jenkins, GitLab and GitHub's test reporters read.
 import { describeMeasurement } from '../figures.js';
 import { type Content, type Markup, markup } from '../html/markup.js';
-import { deviceName } from '../html/overview.js';
+import { deviceName } from '../wording.js';
 import { incompleteness, isExcused, nameInRun, suiteOf } from '../outcome.js';
 import type { CaseResult, Result } from '../record.js';
 import { oneLine } from '../showable.js';

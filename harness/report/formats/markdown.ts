@@ -1,7 +1,7 @@
 // `summary.md`: the outcome and what needs attention, for a CI job's page or a ticket.
 import { formatDuration, formatNumber } from '../figures.js';
 import { needsAttention } from '../html/outline.js';
-import { deviceName, headlineOf, warningsOf } from '../html/overview.js';
+import { deviceName, headlineOf, warningsOf } from '../wording.js';
 import { countVerdicts, isExcused, nameInRun, suiteOf } from '../outcome.js';
 import type { CaseResult, Result } from '../record.js';
 import { oneLine } from '../showable.js';

@@ -1,5 +1,5 @@
 // `result.tap`. Version 13, since prove and Jenkins refuse a later one.
-import { deviceName } from '../html/overview.js';
+import { deviceName } from '../wording.js';
 import { incompleteness, nameInRun } from '../outcome.js';
 import type { CaseResult, Result } from '../record.js';
 import { oneLine, showable } from '../showable.js';

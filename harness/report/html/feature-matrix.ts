@@ -1,22 +1,9 @@
 // Feature against frame type, as users of Ryu's tester know it.
 import { verdicts } from '../../analysis/verdict.js';
+import { groupBy } from '../group-by.js';
 import { badge, signs } from './badge.js';
 import { type Content, type Markup, markup } from './markup.js';
 import type { Entry } from './outline.js';
-
-/** In the order in which the keys first appear. */
-function groupedBy(
-  entries: readonly Entry[],
-  keyOf: (entry: Entry) => string,
-): [string, Entry[]][] {
-  const groups = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    const group = groups.get(keyOf(entry)) ?? [];
-    groups.set(keyOf(entry), group);
-    group.push(entry);
-  }
-  return [...groups];
-}
 
 const featureOf = ({ result }: Entry): string => result.cell?.feature ?? '';
 const frameOf = ({ result }: Entry): string => result.cell?.frame ?? '';
@@ -32,7 +19,7 @@ function familyTable([family, entries]: [string, Entry[]]): Markup {
   const frames = [...new Set(entries.map(frameOf))].sort(
     (a, b) => depth(a).localeCompare(depth(b), 'en') || a.localeCompare(b, 'en'),
   );
-  const rows = groupedBy(entries, featureOf).map(([feature, own]) => {
+  const rows = [...groupBy(entries, featureOf)].map(([feature, own]) => {
     const cells = frames.map(
       (frame) => markup`<td>${own.filter((one) => frameOf(one) === frame).map(mark)}</td>`,
     );
@@ -48,5 +35,5 @@ export function featureMatrix(entries: readonly Entry[]): Content {
   const placed = entries.filter(({ result }) => result.cell);
   if (placed.length === 0) return undefined;
   return markup`<p>Each mark is one case, and leads to it: ${verdicts.map((one) => markup`${badge(one)} `)}</p>
-    ${groupedBy(placed, familyOf).map(familyTable)}`;
+    ${[...groupBy(placed, familyOf)].map(familyTable)}`;
 }

@@ -10,7 +10,8 @@ import { featureMatrix } from './feature-matrix.js';
 import { filterControls, filterScript, filterStyles } from './filter.js';
 import { type Content, type Markup, markup } from './markup.js';
 import { outlineOf, type Suite } from './outline.js';
-import { deviceName, headlineOf, overview } from './overview.js';
+import { overview } from './overview.js';
+import { deviceName, headlineOf } from '../wording.js';
 import { definitions, profileLimits, readingGuide } from './reference.js';
 
 interface Section {

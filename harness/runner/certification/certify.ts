@@ -82,8 +82,9 @@ export async function certify({ request, job, scope }: Certification): Promise<n
     tools: await toolVersions(),
   } as const;
   const profile = { ...scope, limits: job.profile.limits };
-  await writeBundle(job.outDir, { result, profile, topology: job.topology, statement }, key);
+  // First, since the signing may yet fail.
   console.log(`\n${rulingLines(ruling, scope, result)}`);
+  await writeBundle(job.outDir, { result, profile, topology: job.topology, statement }, key);
   console.log(plainText(`Certificate: ${join(job.outDir, CERTIFICATE_PAGE)}`));
   return exitStatusOfDecision[ruling.decision];
 }

@@ -1,9 +1,9 @@
 // Works one case's figures, limits and verdicts out again, and says where the record differs.
 import type { Evidence } from '../../analysis/derivation/derivation.js';
 import { judge, type Limits } from '../../analysis/verdict.js';
-import { formatEstimate } from '../../report/figures.js';
+import { formatEstimate, formatLimits } from '../../report/figures.js';
 import type { CaseResult, Measurement } from '../../report/record.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import { verdictOf } from '../case-log.js';
 import { limitsAround, type Profile } from '../profile.js';
 import { isRigCase } from '../selection.js';
@@ -77,7 +77,12 @@ export async function reworkCase(
     problems.push(`its verdict is stated as ${one.verdict}, but its figures and rules give ${due}`);
   const taken = {
     figures: one.measurements.filter(({ derivation }) => !derivation).map(({ name }) => name),
-    rules: one.checks.map(({ rule }) => rule),
+    rules: [
+      ...one.checks.map(({ rule }) => rule),
+      ...one.measurements
+        .filter(({ derivation, limit, verdict }) => derivation && verdict && !limit)
+        .map((figure) => `${figure.name} may be ${formatLimits(figure)}`),
+    ],
     verdict: mayHaveEnded && due !== one.verdict ? one.verdict : undefined,
   };
   return {

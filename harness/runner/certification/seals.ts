@@ -7,6 +7,15 @@ import { fingerprintOf, signerOf } from './signature.js';
 
 const MAX_MANIFEST_BYTES = 64 << 20;
 
+/** Nothing for a damaged file, which rejects the bundle and is no mistake of the user's. */
+function textOf(path: string): string | undefined {
+  try {
+    return readTextFile(path, MAX_MANIFEST_BYTES);
+  } catch {
+    return undefined;
+  }
+}
+
 /** `source` is the file that lists them. */
 export function fileProblems(
   listed: Iterable<[string, string]>,
@@ -27,9 +36,10 @@ export function readManifest(
   found: Hashes,
 ): { entries: [string, string][]; problems: string[] } {
   if (!found.has(MANIFEST_FILE)) return { entries: [], problems: [`${MANIFEST_FILE} is missing.`] };
-  const { entries, badLines } = parseManifest(
-    readTextFile(join(dir, MANIFEST_FILE), MAX_MANIFEST_BYTES),
-  );
+  const text = textOf(join(dir, MANIFEST_FILE));
+  if (text === undefined)
+    return { entries: [], problems: [`${MANIFEST_FILE} cannot be read as text.`] };
+  const { entries, badLines } = parseManifest(text);
   const problems = badLines.map((line) => `${MANIFEST_FILE}:${line} is not a hash and a path.`);
   return { entries, problems };
 }
@@ -52,7 +62,7 @@ export async function checkSignature(
     if (signers !== undefined) return bad('The bundle is not signed.');
     return { isGood: true, text: 'It is not signed, so nothing shows who made it.' };
   }
-  const signature = readTextFile(join(dir, SIGNATURE_FILE)).replaceAll('\r', '');
+  const signature = textOf(join(dir, SIGNATURE_FILE)) ?? '';
   const manifest = readFileSync(join(dir, MANIFEST_FILE));
   const key = await fingerprintOf(signature, manifest);
   if (key === undefined) return bad(`${SIGNATURE_FILE} is not a signature of this manifest.`);

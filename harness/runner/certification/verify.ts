@@ -92,7 +92,7 @@ function statementProblems({ certificate, profile, result }: Statement): string[
   const casesOf = (all: typeof reasons): string[] => all.flatMap((one) => one.case ?? []);
   const limitsOf = ({ name, limits }: Result['profile']): string[] => [
     name,
-    ...limits.map((one) => one.name),
+    ...limits.map((one) => `${one.name} ${one.value}`),
   ];
   return [
     decision !== certificate.decision &&

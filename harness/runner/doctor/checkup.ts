@@ -1,7 +1,8 @@
 // The doctor's lines, printed as they are found, and the exit status that follows from them.
 import { ExitStatus } from '../../report/outcome.js';
 import { painted, plainText } from '../../report/terminal.js';
-import { InputError, messageOf } from '../../testbed/input-error.js';
+import { InputError } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 
 const COLUMNS = { mark: 9, topic: 17 };
 const marks = {

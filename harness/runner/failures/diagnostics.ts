@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunningDevice } from '../../drivers/driver.js';
 import { sendRequest, serveRequests } from '../../switch/management/request-socket.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import type { RunContext } from '../run-context.js';
 
 const socketOf = ({ runtimeDir }: RunContext): string => join(runtimeDir, 'diagnostics.sock');

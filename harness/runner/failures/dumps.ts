@@ -3,7 +3,7 @@ import type { Channel } from '../../openflow/channel.js';
 import { ALL_ONES_64, ReservedMeter, ReservedPort } from '../../openflow/reserved.js';
 import { flowMessage, flowStatsQuery } from '../../openflow/rules.js';
 import { formatFlow, formatGroup, formatMeter } from '../../openflow/text/print.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 
 const MOST_LINES = 5000;
 

@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Channel } from '../../openflow/channel.js';
-import { plainText } from '../../report/terminal.js';
+import { showable } from '../../report/showable.js';
 import { type CaseLog, verdictOf } from '../case-log.js';
 import type { RunContext } from '../run-context.js';
 import type { ControlLog } from './control-log.js';
@@ -31,7 +31,7 @@ export async function keepEvidenceOfFailures(
     'diagnostics.txt': await askForDiagnostics(context),
   };
   const files: [string, Buffer | string][] = [['control.pcapng', capture]];
-  for (const [name, text] of Object.entries(texts)) if (text) files.push([name, plainText(text)]);
+  for (const [name, text] of Object.entries(texts)) if (text) files.push([name, showable(text)]);
   for (const { log, folder } of failed) {
     mkdirSync(join(context.outDir, folder), { recursive: true });
     for (const [name, content] of files) {

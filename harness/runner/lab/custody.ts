@@ -7,7 +7,7 @@ import { WHOLE_FRAME } from '../../openflow/reserved.js';
 import { formatMessage } from '../../openflow/text/print.js';
 import type { MessageOf } from '../../openflow/v13/messages.js';
 import { isExpressible, OPENFLOW_10, OPENFLOW_13 } from '../../openflow/versions.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import { type Claimant, takeLocks } from '../../testbed/lab/lock.js';
 import { datapathOf } from '../../testbed/lab/resources.js';
 import { RigError } from '../../traffic/programs.js';

@@ -1,6 +1,6 @@
 // After the control channel is lost: what became of the switch, and one try to put it back.
 import { Channel } from '../../openflow/channel.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import type { Testbed } from '../../testbed/testbed.js';
 import { pollUntil } from '../../traffic/waiting.js';
 import { unlessInterrupted } from '../interruption.js';

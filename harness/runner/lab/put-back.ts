@@ -2,7 +2,7 @@
 import type { RunningDevice } from '../../drivers/driver.js';
 import { Channel } from '../../openflow/channel.js';
 import { versionName } from '../../openflow/versions.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import { RigError } from '../../traffic/programs.js';
 import type { RuleJournal } from './rule-journal.js';
 import {
@@ -27,19 +27,30 @@ interface Outcome {
   problems: string[];
 }
 
+/** A connection of another version. Where switches dial the harness, it may be another's. */
+async function channelBeside(first: Channel, version: number, { device }: Reach): Promise<Channel> {
+  const idOf = async (channel: Channel): Promise<bigint> =>
+    (await channel.request({ type: 'featuresRequest' }, 'featuresReply')).datapathId;
+  const wanted = await idOf(first);
+  const second = new Channel(await device.connect([version]));
+  try {
+    if ((await idOf(second)) === wanted) return second;
+    throw new RigError('Another switch answered on the control port.');
+  } catch (error) {
+    second.link.close();
+    throw error;
+  }
+}
+
 /** Each goes over a connection of its own version. Gives what could not be sent. */
-async function sendOwed(
-  channel: Channel,
-  journal: RuleJournal,
-  { device }: Reach,
-): Promise<string[]> {
+async function sendOwed(channel: Channel, journal: RuleJournal, reach: Reach): Promise<string[]> {
   const owed = journal.owed();
   const problems: string[] = [];
   for (const wanted of new Set(owed.map(({ version }) => version))) {
     let used: Channel | undefined;
     try {
       used =
-        wanted === channel.link.version ? channel : new Channel(await device.connect([wanted]));
+        wanted === channel.link.version ? channel : await channelBeside(channel, wanted, reach);
       await used.attempt(
         owed.flatMap(({ version, message }) => (version === wanted ? [message] : [])),
       );
@@ -73,9 +84,10 @@ export async function putBack(
   journal.noteGone(restored.map(placeOf));
   const refused = await addRules(channel, restored);
   await channel.attempt(found.filter((message) => !isRule(message)));
-  journal.end();
 
   const stuck = present.filter(isAddition);
+  // Otherwise the next run tries again, and does not take a run's rules for other people's.
+  if (problems.length + stuck.length === 0) journal.end();
   if (stuck.length > 0)
     problems.push(`The switch has kept ${countRules(stuck)} of a run:${listRules(stuck)}`);
   if (refused.length > 0)
@@ -84,15 +96,20 @@ export async function putBack(
 }
 
 /** OpenFlow 1.0 can neither see nor restore all that a run over 1.3 has changed. */
-async function putBackOver(version: number, journal: RuleJournal, reach: Reach): Promise<Outcome> {
-  const link = await reach.device.connect([version]).catch((error: unknown) => {
+async function putBackOver(
+  first: Channel,
+  version: number,
+  journal: RuleJournal,
+  reach: Reach,
+): Promise<Outcome> {
+  const channel = await channelBeside(first, version, reach).catch((error: unknown) => {
     const name = versionName(version);
     throw new RigError(
       `An earlier run over OpenFlow ${name} has left changes on the switch. ${messageOf(error)} ` +
         `Run \`switchproof doctor\` once with openflow: "${name}" in the topology, to undo them.`,
     );
   });
-  return putBack(new Channel(link), journal, reach).finally(() => link.close());
+  return putBack(channel, journal, reach).finally(() => channel.link.close());
 }
 
 /** Gives sentences for the user. */
@@ -108,7 +125,7 @@ export async function recover(
   if (!isSameVersion && reach.device.identity) return [];
   const { removed, restored, problems } = await (isSameVersion
     ? putBack(channel, journal, reach)
-    : putBackOver(version, journal, reach));
+    : putBackOver(channel, version, journal, reach));
   return [
     ...(removed.length > 0 ? [`Removed ${countRules(removed)} that an earlier run had left.`] : []),
     ...(restored.length > 0

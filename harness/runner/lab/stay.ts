@@ -4,7 +4,7 @@ import { isVirtual } from '../../drivers/registry.js';
 import { ChannelLost } from '../../openflow/link.js';
 import { OPENFLOW_10 } from '../../openflow/versions.js';
 import { plainText } from '../../report/terminal.js';
-import { messageOf } from '../../testbed/input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import { awaitLinks, requireLinks } from '../../testbed/lab/links.js';
 import type { Claimant, Holder } from '../../testbed/lab/lock.js';
 import type { Testbed } from '../../testbed/testbed.js';

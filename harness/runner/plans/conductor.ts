@@ -20,8 +20,21 @@ export interface Performance {
   context: RunContext;
   interrupt: AbortSignal;
   onResults: (results: CaseResult[]) => void;
-  /** Takes away what has been put on the switch through the relay. */
+  /** What is on the switch now stays until the run ends. */
+  keepSetUp: () => Promise<void>;
+  /** Takes away what has been put on the switch through the relay since then. */
   tidy: () => Promise<unknown>;
+}
+
+/** After Ctrl-C, the rest of the time belongs to putting the switch back and to the report. */
+const TEARDOWN_GRACE_MS = 5000;
+
+function delayed(signal: AbortSignal, delayMs: number): AbortSignal {
+  const late = new AbortController();
+  const follow = (): void => void setTimeout(() => late.abort(), delayMs).unref();
+  if (signal.aborted) follow();
+  else signal.addEventListener('abort', follow);
+  return late.signal;
 }
 
 /** Gives what went wrong. Set-up ends at its first failure; teardown goes on. */
@@ -31,11 +44,11 @@ async function runCommands(
 ): Promise<string[]> {
   const failures: string[] = [];
   const env = planEnvironment(job, context);
+  const stop = kind === 'setup' ? interrupt : delayed(interrupt, TEARDOWN_GRACE_MS);
   for (const [index, command] of job[kind].entries()) {
     const path = join(job.outDir, EVIDENCE_FOLDER, 'plan', `${kind}-${index + 1}.txt`);
-    const stop = kind === 'setup' ? interrupt : undefined;
     const { trouble } = await runShell(command, { env, stdoutPath: path, stderrPath: path, stop });
-    if (stop?.aborted) return [INTERRUPTED];
+    if (stop.aborted) return [INTERRUPTED];
     if (trouble === undefined) continue;
     failures.push(`The plan's ${kind} command \`${command.run}\` ${trouble}.${lastWords(path)}`);
     if (kind === 'setup') break;
@@ -44,14 +57,12 @@ async function runCommands(
 }
 
 async function runProgramStep(
-  { job, testbed, context, interrupt, onResults, tidy }: Performance,
+  { job, testbed, context, onResults, tidy }: Performance,
   { entry, program }: Extract<Segment, { program: unknown }>,
+  stop: AbortSignal,
 ): Promise<string | undefined> {
   const { link } = testbed.channel;
   const env = planEnvironment(job, context);
-  const lost = new AbortController();
-  link.once('lost', () => lost.abort());
-  const stop = AbortSignal.any([interrupt, lost.signal]);
   for (let repeat = 0; repeat < job.request.repeat; repeat++) {
     const cases = await runTapProgram(entry, program, { outDir: job.outDir, repeat, env, stop });
     // What a program says of a switch that was taken from under it is no verdict.
@@ -67,10 +78,15 @@ async function runProgramStep(
 
 async function runSegments(performance: Performance): Promise<string | undefined> {
   const { job, testbed, context, interrupt, onResults } = performance;
+  const { link } = testbed.channel;
+  const lost = new AbortController();
+  if (link.lost) lost.abort();
+  link.once('lost', () => lost.abort());
+  const stop = AbortSignal.any([interrupt, lost.signal]);
   for (const segment of job.segments) {
     const stoppedBecause =
       'program' in segment
-        ? await runProgramStep(performance, segment)
+        ? await runProgramStep(performance, segment, stop)
         : await runCases(job, testbed, context, segment, interrupt, onResults);
     if (stoppedBecause !== undefined) return stoppedBecause;
   }
@@ -87,7 +103,10 @@ export async function perform(performance: Performance): Promise<(string | undef
     reasons.push(...(await runCommands(performance, 'setup')));
     // A set-up command may have changed a link on purpose.
     performance.testbed.links.restart();
-    if (reasons.length === 0) reasons.push(await runSegments(performance));
+    if (reasons.length === 0) {
+      await performance.keepSetUp();
+      reasons.push(await runSegments(performance));
+    }
   } finally {
     reasons.push(...(await runCommands(performance, 'teardown')));
   }

@@ -15,8 +15,8 @@ const MAX_POINTS = 10_000;
 const MAX_ID_LENGTH = 190;
 
 function verdictOf({ ok, skip, details }: TapPoint): Pick<TapCase, 'verdict' | 'reason'> {
-  if (!ok) return { verdict: 'fail', reason: `The program says "not ok".\n${details}`.trim() };
   if (skip !== undefined) return { verdict: 'unsupported', reason: `Skipped: ${skip}` };
+  if (!ok) return { verdict: 'fail', reason: `The program says "not ok".\n${details}`.trim() };
   return { verdict: 'pass', reason: 'The program says "ok".' };
 }
 
@@ -28,7 +28,7 @@ function problemsOf(
   { points, problems }: TapReading,
   { trouble, exitCode }: Omit<ShellEnding, 'killLeftovers'>,
 ): string[] {
-  const hasFailure = points.some(({ ok, todo }) => !ok && todo === undefined);
+  const hasFailure = points.some(({ ok, todo, skip }) => !ok && (todo ?? skip) === undefined);
   const isExplained = hasFailure && !isCrash(exitCode);
   return [
     ...(trouble === undefined || isExplained ? [] : [`It ${trouble}.`]),

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError, messageOf } from '../input-error.js';
+import { InputError } from '../input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 
 export function writeNewFile(path: string, text: string): void {
   try {

@@ -1,7 +1,7 @@
 // This host's side of a cabled testbed, for as long as a run has it.
 import { isVirtual } from '../../drivers/registry.js';
 import { requireSpareInterfaces } from '../host-interfaces.js';
-import { messageOf } from '../input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 import type { Topology } from '../topology.js';
 import { changedInterfaces, prepareInterfaces, restoreInterfaces } from './host-settings.js';
 import { type Claimant, takeLocks } from './lock.js';

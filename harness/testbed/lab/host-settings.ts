@@ -10,7 +10,7 @@ import {
 } from '../../drivers/journal-file.js';
 import { runProgram } from '../../traffic/programs.js';
 import { type HostInterface, hostInterfaces } from '../host-interfaces.js';
-import { messageOf } from '../input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 
 /** Test frames are up to 1514 bytes long. */
 const LEAST_MTU = 1500;

@@ -6,7 +6,7 @@ import { userInfo } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { RigError } from '../../traffic/programs.js';
-import { messageOf } from '../input-error.js';
+import { messageOf } from '../../drivers/caught-error.js';
 
 const holderSchema = z.object({ user: z.string(), pid: z.number(), command: z.string() });
 const noticeSchema = holderSchema.extend({ since: z.string() });

@@ -142,3 +142,15 @@ test.each<[string, Seen[][], RegExp]>([
 ])('nothing is decided from %s', async (_, parts, reason) => {
   expect(await policerIn(parts, { ...EXPECTED, port: 50_000 })).toMatchObject(undecidedFor(reason));
 });
+
+test('a policer that stops forwarding is not passed for how it began', async () => {
+  const long = await simulate({ meter: { stepSeconds: 0 }, load: [{ kbps: 21_300, seconds: 2 }] });
+  const early = long.output.slice(0, long.output.length >> 1);
+  const later = between(7, 8, long.output.slice(-1));
+  for (const parts of [[inOrder(long.input, early)], [long.input, [...early, ...later]]])
+    expect(await policerIn(parts, RATE)).toMatchObject(
+      undecidedFor(/Nothing came out in the last/),
+    );
+  // Here the second capture may just have ended sooner.
+  expect(await policerIn([long.input, early], RATE)).toMatchObject({ verdict: 'pass' });
+});

@@ -4,6 +4,7 @@ import { chanceInterval, MISS_CHANCE } from '../../../harness/analysis/sampling/
 import * as sampling from '../../../harness/analysis/sampling/index.js';
 import { judge } from '../../../harness/analysis/verdict.js';
 import { FrameTemplate } from '../../../harness/packet/frame.js';
+import { identities } from '../../../harness/runner/fixtures/sampling/truth.js';
 import { lawfulSamplers, matchingOf, runs, sampledPlaces, seededChance } from './samplers.js';
 
 /** The chance of each count, by the recurrence and not by the beta function. */
@@ -110,7 +111,7 @@ test('samples are matched by tag, and repeats and strangers are told apart', () 
   const matching = sampling.matchSamples(
     frames,
     headers.map((header) => ({ header })),
-    sampling.byTag,
+    identities.header,
   );
   expect(sampling.placesOf(matching)).toEqual([1, 3]);
   expect([matching.repeats.length, matching.strangers.length]).toEqual([1, 2]);

@@ -8,7 +8,11 @@ import { layVirtualCables } from '../../../dist/harness/drivers/virtual-cables.j
 import { sshdRoot } from '../../../scripts/private-sshd.js';
 
 export const PASSPHRASE = 'open sesame 42';
-const USER_ID = 1000;
+const AS_USER = ['unshare', '--map-user=1000', '--map-group=1000'];
+/** Linux refuses a user namespace inside a chroot. Only root gets this far there, and sshd stays root. */
+const canBeUser = !(await execa(AS_USER[0], [...AS_USER.slice(1), 'true'], { reject: false }))
+  .failed;
+const USER_ID = canBeUser ? 1000 : 0;
 const VERSION = `#!/bin/sh
 echo 'Hardware Model                : Open vSwitch'
 echo 'OVS/OF Version/Revision       : 2.11.0/emulated'
@@ -30,7 +34,7 @@ async function provideTools(folder) {
   return { toolsFolder, versionPath };
 }
 
-/** It runs as an ordinary user, and so needs no account and no folder of the host's. */
+/** It needs no account and no folder of the host's. */
 async function startSshd(folder, ovsDir, port, lines) {
   const root = sshdRoot();
   const libraries = ['usr/lib', 'lib'].flatMap((base) =>
@@ -53,10 +57,9 @@ async function startSshd(folder, ovsDir, port, lines) {
     ...parts.map((part) => newer[part] ?? ''),
   ];
   writeFileSync(config, [...common, ...lines, ''].join('\n'));
-  const asUser = ['unshare', `--map-user=${USER_ID}`, `--map-group=${USER_ID}`];
   const sshd = startDaemon(
     'sshd',
-    [...asUser, join(root, 'usr/sbin/sshd'), '-D', '-e', '-f', config],
+    [...(canBeUser ? AS_USER : []), join(root, 'usr/sbin/sshd'), '-D', '-e', '-f', config],
     {
       LD_LIBRARY_PATH: libraries.join(':'),
     },
@@ -75,9 +78,14 @@ export async function startOpensshLab(folder) {
     makeKey(at('user'), 'ed25519', PASSPHRASE),
     makeKey(at('stranger'), 'ecdsa'),
   ]);
-  writeFileSync(at('passwd'), `admin:*:${USER_ID}:${USER_ID}::${folder}:/bin/sh\n`);
+  writeFileSync(
+    at('passwd'),
+    `admin:*:${USER_ID}:${USER_ID}::${folder}:/bin/sh\nsshd:*:99:99::/:/bin/false\n`,
+  );
   // Only this mount namespace sees it.
   await execa('mount', ['-n', '--bind', at('passwd'), '/etc/passwd']);
+  if (!canBeUser)
+    await execa('sh', ['-c', 'mount -n -t tmpfs -o mode=755 run /run && mkdir /run/sshd']);
   await Promise.all([
     startSshd(folder, ovs.dir, 2022, [`HostKey ${at('ed25519')}`, `HostKey ${at('rsa')}`]),
     startSshd(folder, ovs.dir, 2222, [

@@ -1,30 +1,15 @@
 // The harness's own captures, which hold their trial's description as the file's comment.
-import { z } from 'zod';
 import type { CapturedFrame } from '../../../packet/captured-frame.js';
-import type { TrialDescription } from '../../description.js';
+import { type TrialDescription, trialDescriptionSchema } from '../../description.js';
 import { dscpOf, isRemarked } from '../../dscp.js';
 import { Trial } from '../../trial.js';
 import { Inconclusive } from '../../verdict.js';
 import type { Crossing } from './crossing.js';
 
-const stream = { name: z.string(), from: z.number() };
-const planned = z.object({ frames: z.number(), seconds: z.number() }).optional();
-
-const descriptionSchema = z.object({
-  nonce: z.number(),
-  streams: z.array(
-    z.union([
-      z.object({ ...stream, kind: z.enum(['numbered', 'witness']), planned }),
-      z.object({ ...stream, kind: z.literal('foreign'), sourcePort: z.number().optional() }),
-    ]),
-  ),
-  taps: z.array(z.object({ source: z.string(), port: z.number(), dropped: z.number() })),
-});
-
 /** Nothing for a comment of another kind. */
 export function descriptionIn(comment: string): TrialDescription | undefined {
   try {
-    return descriptionSchema.parse(JSON.parse(comment));
+    return trialDescriptionSchema.parse(JSON.parse(comment));
   } catch {
     return undefined;
   }

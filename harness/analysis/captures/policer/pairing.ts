@@ -14,6 +14,8 @@ interface Twins {
 const RISKY_BACKLOG_FRAMES = 32;
 /** A least latency beyond this is taken to be the difference between two hosts' clocks. */
 const LONGEST_LEAST_LATENCY_SECONDS = 0.001;
+/** A capture that is stopped may lose what it had not yet been handed. */
+const LONGEST_BUFFERING_SECONDS = 0.5;
 const MOST_ALIKE_SHARE = 0.01;
 
 const byTime = (a: Sighting, b: Sighting): number => a.at - b.at;
@@ -44,6 +46,29 @@ function completePassages(passages: readonly Passage[]): void {
     while (oldest < index && (passages[oldest]?.doneAt ?? 0) <= passage.sentAt) oldest++;
     passage.doubtful ||= !passage.cameOut && index - oldest >= RISKY_BACKLOG_FRAMES;
   });
+}
+
+/** Frames after the last arrival are left out, which must not hide a switch that has stopped. */
+function requireLivelyEnd(
+  paired: readonly Sighting[],
+  sent: readonly Sighting[],
+  input: Side,
+  output: Side,
+  clockOffset: number,
+): void {
+  if (output.isPartial) return;
+  const isOneFile = input.vantage.file === output.vantage.file;
+  const watchedUntil = isOneFile ? Infinity : output.vantage.lastAt - clockOffset;
+  const silentSeconds = Math.min(watchedUntil, sent.at(-1)?.at ?? 0) - (paired.at(-1)?.at ?? 0);
+  const longestPause = paired.reduce(
+    (longest, { at }, index) => Math.max(longest, at - (paired[index - 1]?.at ?? at)),
+    0,
+  );
+  if (silentSeconds <= 2 * longestPause + LONGEST_BUFFERING_SECONDS) return;
+  throw new Inconclusive(
+    `Nothing came out in the last ${silentSeconds.toFixed(1)} s, though frames still went in. ` +
+      'The switch stopped forwarding them, or the capture of its output was cut short.',
+  );
 }
 
 /** Throws `Inconclusive` unless the two sides show the same frames, and each can be told apart. */
@@ -101,6 +126,7 @@ export function pairSides(
     );
   }
 
+  requireLivelyEnd(paired, sent, input, output, offset);
   // One capture may start later or end sooner than the other, which is no loss.
   const passages = sent.slice(sent.indexOf(first), sent.indexOf(last) + 1).map((frame) => {
     const arrival = arrivalOf.get(frame);

@@ -1,5 +1,5 @@
 // What the stand-in prints of itself, in the layouts of real switches.
-import { HP_TABLES } from '../../../switch/faults/procurve.js';
+import { HP_TABLES } from '../../../switch/variants/procurve.js';
 import { instanceNamed } from './config-commands.js';
 import {
   BASE_MAC,

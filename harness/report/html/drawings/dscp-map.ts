@@ -1,4 +1,5 @@
 // A row for each DSCP that went in, and a column for each that came out.
+import { dscpName } from '../../../analysis/dscp.js';
 import { formatCount } from '../../figures.js';
 import type { PlotOf } from '../../record.js';
 import { type Markup, markup } from '../markup.js';
@@ -13,22 +14,7 @@ const MOST_WIDE_COLUMNS = 14;
 const COLUMN = { wide: 54, narrow: 20 };
 const shortCount = new Intl.NumberFormat('en-US', { notation: 'compact' });
 
-/** The names in IANA's registry of code points. */
-const singleNames = new Map([
-  [1, 'LE'],
-  [44, 'VA'],
-  [46, 'EF'],
-]);
-
-function dscpLabel(dscp: number | null): string {
-  if (dscp === null) return 'dropped';
-  const [group, rest] = [Math.floor(dscp / 8), dscp % 8];
-  if (rest === 0 && group >= 0 && group <= 7) return `CS${group} (${dscp})`;
-  if (group >= 1 && group <= 4 && [2, 4, 6].includes(rest))
-    return `AF${group}${rest / 2} (${dscp})`;
-  const name = singleNames.get(dscp);
-  return name ? `${name} (${dscp})` : `${dscp}`;
-}
+const dscpLabel = (dscp: number | null): string => (dscp === null ? 'dropped' : dscpName(dscp));
 
 function describeCell(cell: Cell): string {
   const fate = cell.out === null ? 'did not come out' : `came out as ${dscpLabel(cell.out)}`;
