@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { formatNumber } from '../harness/report/figures.js';
 import { printAnalyze } from './analyze.js';
+import { printBusy, printEndurance, printRepeatMemory } from './endurance.js';
 import { benchMeters } from './meters.js';
 import { benchReferenceSwitch } from './reference-switch.js';
 import { benchReport } from './report.js';
@@ -66,14 +67,15 @@ const parts: Record<string, (runs: number) => Promise<void>> = {
   analyze: printAnalyze,
   report: printReport,
   ryu: printRyu,
+  endurance: printEndurance,
+  busy: printBusy,
+  repeat: printRepeatMemory,
 };
 
 const [part, runs = '3'] = process.argv.slice(2);
 const wanted = Object.entries(parts).filter(([name]) => name === (part ?? name));
 if (wanted.length === 0 || !/^[1-9]\d?$/.test(runs)) {
-  console.error(
-    `Usage: npm run bench -- [${Object.keys(parts).join(' | ')}] [RUNS of meters or ryu]`,
-  );
+  console.error(`Usage: npm run bench -- [${Object.keys(parts).join(' | ')}] [RUNS]`);
   process.exit(2);
 }
 console.log(
