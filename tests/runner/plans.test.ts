@@ -147,6 +147,8 @@ test('after Ctrl-C, a teardown that hangs does not cost the report', async () =>
 
   run.child.kill('SIGINT');
 
-  expect((await run.ended()).result.run.stoppedBecause).toBe('The run was interrupted.');
+  expect((await run.ended()).result.run.stoppedBecause).toMatch(
+    /interrupted.* cut off at `sleep 200`/,
+  );
   expect(existsSync(join(run.out, 'report.html'))).toBe(true);
 });

@@ -132,3 +132,8 @@ test('a skipped test is no failure, whether it says ok or not', () => {
   const cases = casesOf('ok - a # SKIP no fans\nnot ok - b # SKIP no fans\n1..2\n');
   expect(inShort(cases)).toEqual(['.a unsupported', '.b unsupported']);
 });
+
+test("a skipped test does not explain its parent's failure", () => {
+  const text = '# Subtest: a\n    not ok 1 - b # SKIP no fans\n    1..1\nnot ok 1 - a\n1..1\n';
+  expect(inShort(casesOf(text))).toEqual(['.a.b unsupported', '.a fail']);
+});

@@ -8,6 +8,7 @@ import type { RuleJournal } from './rule-journal.js';
 import {
   addRules,
   countRules,
+  hasHarnessCookie,
   isRule,
   listRules,
   placeOf,
@@ -44,7 +45,10 @@ async function channelBeside(first: Channel, version: number, { device }: Reach)
 
 /** Each goes over a connection of its own version. Gives what could not be sent. */
 async function sendOwed(channel: Channel, journal: RuleJournal, reach: Reach): Promise<string[]> {
-  const owed = journal.owed();
+  // An undo may put back one of the rig's own flows, and the rig has gone by now.
+  const owed = journal
+    .owed()
+    .filter(({ message }) => !(isRule(message) && hasHarnessCookie(message)));
   const problems: string[] = [];
   for (const wanted of new Set(owed.map(({ version }) => version))) {
     let used: Channel | undefined;
@@ -84,10 +88,9 @@ export async function putBack(
   journal.noteGone(restored.map(placeOf));
   const refused = await addRules(channel, restored);
   await channel.attempt(found.filter((message) => !isRule(message)));
+  journal.end();
 
   const stuck = present.filter(isAddition);
-  // Otherwise the next run tries again, and does not take a run's rules for other people's.
-  if (problems.length + stuck.length === 0) journal.end();
   if (stuck.length > 0)
     problems.push(`The switch has kept ${countRules(stuck)} of a run:${listRules(stuck)}`);
   if (refused.length > 0)

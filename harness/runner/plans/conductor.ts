@@ -1,5 +1,6 @@
 // Takes an open testbed through a job: set-up commands, cases and programs, teardown commands.
 import { join } from 'node:path';
+import { isVirtual } from '../../drivers/registry.js';
 import { firmwareMismatch } from '../../report/certificate/decision.js';
 import type { CaseResult } from '../../report/record.js';
 import { EVIDENCE_FOLDER } from '../../report/result-folder.js';
@@ -27,7 +28,7 @@ export interface Performance {
 }
 
 /** After Ctrl-C, the rest of the time belongs to putting the switch back and to the report. */
-const TEARDOWN_GRACE_MS = 5000;
+const TEARDOWN_GRACE_MS = { virtual: 5000, cabled: 60_000 };
 
 function delayed(signal: AbortSignal, delayMs: number): AbortSignal {
   const late = new AbortController();
@@ -44,11 +45,14 @@ async function runCommands(
 ): Promise<string[]> {
   const failures: string[] = [];
   const env = planEnvironment(job, context);
-  const stop = kind === 'setup' ? interrupt : delayed(interrupt, TEARDOWN_GRACE_MS);
+  const graceMs = TEARDOWN_GRACE_MS[isVirtual(job.topology.device) ? 'virtual' : 'cabled'];
+  const stop = kind === 'setup' ? interrupt : delayed(interrupt, graceMs);
   for (const [index, command] of job[kind].entries()) {
     const path = join(job.outDir, EVIDENCE_FOLDER, 'plan', `${kind}-${index + 1}.txt`);
     const { trouble } = await runShell(command, { env, stdoutPath: path, stderrPath: path, stop });
-    if (stop.aborted) return [INTERRUPTED];
+    if (stop.aborted && kind === 'setup') return [INTERRUPTED];
+    if (stop.aborted)
+      return [INTERRUPTED, ...failures, `The plan's teardown was cut off at \`${command.run}\`.`];
     if (trouble === undefined) continue;
     failures.push(`The plan's ${kind} command \`${command.run}\` ${trouble}.${lastWords(path)}`);
     if (kind === 'setup') break;

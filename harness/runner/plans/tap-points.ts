@@ -68,7 +68,8 @@ function joined(own: TapPoint, inner: TapReading): TapPoint[] {
     todo: point.todo ?? own.todo,
   }));
   if (points.length === 0) return [{ ...own, skip: own.skip ?? inner.skipsAll }];
-  const isExplained = own.ok || points.some(({ ok, todo }) => !ok && todo === own.todo);
+  const isExplained =
+    own.ok || points.some(({ ok, todo, skip }) => !ok && skip === undefined && todo === own.todo);
   return isExplained ? points : [...points, own];
 }
 

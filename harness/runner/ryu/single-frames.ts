@@ -24,7 +24,7 @@ export type PatternBench = Pick<CaseFixtures, 'device' | 'wire' | 'check' | 'mea
 
 const { controller, inPort, normal, flood, all } = ReservedPort;
 const PATIENCE_MS = 150;
-/** For a frame that has come out nowhere. Ryu's tester waits as long. */
+/** Before a frame counts as missing. Ryu's tester waits as long. */
 const LAST_PATIENCE_MS = 3000;
 const LONGEST_UNTAGGED_BYTES = 1514;
 
@@ -71,7 +71,7 @@ async function observe(
     if (awaited === controller && packetInsPerSecond) await sleep(1000 / packetInsPerSecond);
     seen = await listener.send({ ...errand, patienceMs });
     if (isAnswered(seen)) return true;
-    const lastWaitMs = seen.length > 0 ? patienceMs : Math.max(patienceMs, LAST_PATIENCE_MS);
+    const lastWaitMs = Math.max(patienceMs, LAST_PATIENCE_MS);
     if (!isAnswered(await listener.send({ ...errand, patienceMs: lastWaitMs }))) return true;
     // A frame that went the wrong way was not lost, so another try does not excuse it.
     elsewhere.push(...seen);

@@ -48,8 +48,9 @@ const runs = {
   },
   'too-many-tables': async ({ lane }) => void lane.claimTables([1, 2]),
   async 'misses-a-punt'({ lane, check }) {
+    if (lane.stretch < 3) throw new Disturbed('A stall.');
     lane.doubtMissingPunt();
-    check('the second trial keeps under the lowest cap', lane.packetInCap === 100);
+    check('the last trial keeps under the lowest cap', lane.packetInCap === 100);
   },
   learns: learn,
   'learns-too': learn,

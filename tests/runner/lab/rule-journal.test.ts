@@ -3,8 +3,14 @@ import { OPENFLOW_10, OPENFLOW_13 } from '../../../harness/openflow/versions.js'
 import { meterDeletion } from '../../../harness/openflow/rules.js';
 import { parseRules, ruleMessages } from '../../../harness/openflow/text/read.js';
 import { JournalledLedger } from '../../../harness/runner/lab/journalled-ledger.js';
+import { putBack } from '../../../harness/runner/lab/put-back.js';
 import { RuleJournal } from '../../../harness/runner/lab/rule-journal.js';
-import { isRule, isSwitchsOwn } from '../../../harness/runner/lab/switch-rules.js';
+import {
+  hasHarnessCookie,
+  isRule,
+  isSwitchsOwn,
+} from '../../../harness/runner/lab/switch-rules.js';
+import { RIG_COOKIE } from '../../../harness/runner/ledger.js';
 import { scratchFolder } from '../../support/command.js';
 
 const rule = (text: string) => ruleMessages(parseRules(text)).filter(isRule)[0];
@@ -91,4 +97,18 @@ test.for([
   ['actions=normal', [0], false],
 ] as const)("whether %s, with the tables %j, is the switch's own: %s", ([text, tables, isOwn]) => {
   expect(isSwitchsOwn(rule(text), tables)).toBe(isOwn);
+});
+
+test("putting back after a killed case does not bring one of the rig's flows back", async () => {
+  const { ledger, later } = startLedger();
+  const rigFlow = rule(`cookie=${RIG_COOKIE},priority=1,in_port=1,actions=drop`);
+  for (const undo of [rigFlow, meterDeletion(4)]) ledger.owe(undo);
+  const sent = [];
+  const attempt = async (messages) => (sent.push(...messages), []);
+  const channel = { link: { version: OPENFLOW_13 }, attempt, query: async () => ({ entries: [] }) };
+
+  await putBack(channel, later(), { tables: [0] });
+
+  expect(sent).toContainEqual(meterDeletion(4));
+  expect(sent.filter(hasHarnessCookie)).toEqual([]);
 });
