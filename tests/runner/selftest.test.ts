@@ -1,8 +1,11 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { matrixSummary, selftestStatus, standingOf } from '../../harness/report/matrix.js';
+import { readResult } from '../../harness/report/result-folder.js';
 import { isMatch } from '../../harness/runner/selection.js';
-import { subjects } from '../../harness/runner/selftest/subjects.js';
-import { scratchFolder, switchproof } from '../support/command.js';
+import { selftest } from '../../harness/runner/selftest/selftest.js';
+import { subjectNamed, subjects } from '../../harness/runner/selftest/subjects.js';
+import { runToEnd, scratchFile, scratchFolder, switchproof } from '../support/command.js';
 
 test(
   'the quick selftest catches its faults and accepts its variants',
@@ -20,6 +23,46 @@ test(
     expect(exitCode).toBe(0);
   },
 );
+
+test('only a case that was inconclusive in company is run again, and it keeps its second verdict', async () => {
+  const outDir = scratchFolder();
+  // Without loop cables, one table leaves the split undecided however often it is tried.
+  const topology = 'name: own\ndevice: { driver: reference }\ndeviations: { tables: [0] }';
+  const subject = {
+    ...subjectNamed('meter-fast'),
+    cases: ['meter.rate.kbps-10m', 'split.frames.once'],
+    topology: scratchFile('own.yaml', topology),
+  };
+
+  const matrix = await selftest({ subjects: [subject], outDir, jobs: 2, onRow: () => undefined });
+
+  expect(matrix.rows).toMatchObject([
+    {
+      runAlone: ['split.frames.once'],
+      cells: [{ verdict: 'fail' }, { id: 'split.frames.once', verdict: 'inconclusive' }],
+    },
+  ]);
+  expect(readResult(join(outDir, 'alone/meter-fast')).cases).toMatchObject([
+    { id: 'split.frames.once' },
+  ]);
+  expect(selftestStatus(matrix)).toBe(3);
+});
+
+test('counters are not passed on a meter that dropped nothing', async () => {
+  const topology = 'name: own\ndevice: { driver: reference, faults: [burst-flag-ignores-rate] }';
+
+  const { byId } = await runToEnd([
+    '--topology',
+    scratchFile('own.yaml', topology),
+    '--grep',
+    'meter.stats.band',
+  ]);
+
+  expect(byId['meter.stats.band']).toMatchObject({
+    verdict: 'inconclusive',
+    reason: expect.stringContaining('dropped nothing'),
+  });
+});
 
 test('every fault and variant has cases that exist, and every case has a fault', async () => {
   const listed = await switchproof(['list', 'full', '--json', '--ryu', 'suites/patterns']);

@@ -167,7 +167,12 @@ export class Placement {
 
   private field(entry: MatchField): MatchField {
     if (entry.field !== 'inPort' && entry.field !== 'inPhyPort') return entry;
-    return { ...entry, value: BigInt(this.port(Number(entry.value))) };
+    const written = Number(entry.value);
+    if (written > RYU_PORTS && written === this.input)
+      throw new Inconclusive(
+        `The pattern matches port ${written}, which may mean another port than the input, and here is the input. Write 1 for the input, or list another port first.`,
+      );
+    return { ...entry, value: BigInt(this.port(written)) };
   }
 
   private instruction(one: Instruction): Instruction {
