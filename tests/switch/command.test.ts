@@ -1,10 +1,17 @@
 // `switchproof switch` and the `reference` driver, as outsiders see them.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { pathWithSystemTools } from '../../harness/testbed/enclosure.js';
 import { loadTopology } from '../../harness/testbed/topology.js';
-import { runToEnd, scratchFile, scratchFolder, switchproof } from '../support/command.js';
+import {
+  projectRoot,
+  runToEnd,
+  scratchFile,
+  scratchFolder,
+  switchproof,
+} from '../support/command.js';
 import { frameOf } from './desk.js';
 
 const env = { PATH: pathWithSystemTools() };
@@ -251,4 +258,21 @@ test('a run records what was seeded, and fails the case for its fault alone', as
   });
   expect(byId['meter.table.delete-all'].verdict).toBe('fail');
   expect(byId['meter.table.delete-unknown'].verdict).toBe('pass');
+});
+
+test("the manual's commands for a split load into an empty switch", async () => {
+  const page = readFileSync(join(projectRoot, 'docs/split.md'), 'utf8').replaceAll('\\\n', '');
+  const examples = page.match(/^switchproof pipeline .*/gm) ?? [];
+  const bench = await openBench();
+  await bench.start('port1', 'port2', 'port3');
+  const command = `"${process.execPath}" "${join(projectRoot, 'bin/switchproof.js')}"`;
+
+  const loading = examples.filter((example) => example.includes('|'));
+
+  expect(loading).not.toEqual([]);
+  for (const example of loading) {
+    await bench.ofctl('del-meters');
+    expect(await bench.exec('sh', '-c', example.replace('switchproof', command))).toBe('');
+    expect(await bench.ofctl('dump-flows')).toContain('meter:1');
+  }
 });
