@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { programFailure, RigError, runProgram } from '../traffic/programs.js';
+import { mountableRootPrefix } from './chroot.js';
 
 /** `network` has its own network too. `none` is for a host that lets us capture but not unshare. */
 export type Isolation = 'network' | 'processes' | 'none';
@@ -26,20 +27,23 @@ export async function planEnclosure(isVirtual: boolean): Promise<Enclosure> {
   if (!isVirtual && !isRoot()) {
     throw new RigError('Sending and capturing on real interfaces needs root. Run it with sudo.');
   }
-  const flags = [
+  const prefix = [
+    ...mountableRootPrefix(),
+    'unshare',
     ...(isRoot() ? [] : ['--user', '--map-root-user']),
     ...(isVirtual ? ['--net'] : []),
     ...['--pid', '--mount', '--fork', '--kill-child', '--mount-proc'],
   ];
-  const trial = await execa('unshare', [...flags, 'true'], { reject: false, timeout: 10_000 });
-  if (!trial.failed) {
-    return { isolation: isVirtual ? 'network' : 'processes', prefix: ['unshare', ...flags] };
-  }
+  const trial = await execa('unshare', [...prefix.slice(1), 'true'], {
+    reject: false,
+    timeout: 10_000,
+  });
+  if (!trial.failed) return { isolation: isVirtual ? 'network' : 'processes', prefix };
   if (!isVirtual) return { isolation: 'none', prefix: [] };
   if (trial.code === 'ENOENT') throw programFailure('unshare', trial);
   throw new RigError(
     isRoot()
-      ? 'This system does not let root make namespaces. In a container, add --privileged.'
+      ? 'This system does not let root make namespaces. In a container, add --privileged. In a chroot, mount /proc.'
       : 'This system does not let ordinary users make namespaces. Run it with sudo.',
   );
 }

@@ -5,6 +5,7 @@ import { execa } from 'execa';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { StandInFolder } from '../../harness/drivers/ssh/stand-in/folder.js';
+import { mountableRootPrefix } from '../../harness/testbed/chroot.js';
 import { pathWithSystemTools } from '../../harness/testbed/enclosure.js';
 import { projectRoot, scratchFile, scratchFolder } from './command.js';
 
@@ -27,11 +28,13 @@ const isRoot = process.getuid?.() === 0;
 
 /** Runs a script as the first process of new namespaces, which vanish with the test. */
 export async function startInNamespaces(script: string, args: string[]) {
-  const flags = [
+  const [program, ...flags] = [
+    ...mountableRootPrefix(),
+    'unshare',
     ...(isRoot ? [] : ['--user', '--map-root-user']),
     ...['--net', '--pid', '--mount', '--fork', '--kill-child', '--mount-proc'],
   ];
-  const child = execa('unshare', [...flags, process.execPath, script, ...args], {
+  const child = execa(program, [...flags, process.execPath, script, ...args], {
     ipc: true,
     reject: false,
     env: { PATH: pathWithSystemTools() },

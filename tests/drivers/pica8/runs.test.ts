@@ -99,7 +99,8 @@ test('a killed run is undone by the next, Ctrl-C undoes its own, and no secret g
 test('a dry run needs no switch and no password, and writes nothing', async () => {
   const out = join(scratchFolder(), 'out');
   // Without a network, so that not even a faulty dry run could reach the example's address.
-  const offline = ['unshare', '--user', '--map-root-user', '--net'];
+  const asRoot = process.getuid?.() === 0 ? [] : ['--user', '--map-root-user'];
+  const offline = ['unshare', ...asRoot, '--net'];
   const dryRun = (name: string) =>
     switchproof(['run', 'dscp', '--topology', name, '--dry-run', '--out', out], offline);
 
