@@ -3,17 +3,17 @@ import { CountsReporter } from './tests/support/counts-reporter.js';
 
 /** These send traffic that needs the whole processor, so they run one at a time, after the rest. */
 const demanding = [
-  'tests/runner/certification.test.ts',
+  'tests/certify/certification.test.ts',
   'tests/runner/open-vswitch.test.ts',
-  'tests/runner/selftest.test.ts',
+  'tests/selftest/selftest.test.ts',
   'tests/testbed/mininet.test.ts',
 ];
 
 /** Demanding too, and left to CI, so that `npm test` stays well under ten minutes. */
 const long = [
   'tests/runner/killed.test.ts',
-  'tests/runner/lab/first-report.test.ts',
-  'tests/runner/side-by-side.test.ts',
+  'tests/cli/first-report.test.ts',
+  'tests/fixtures/side-by-side.test.ts',
 ];
 
 /** These only compute, so they can share their processes and what those have loaded. */

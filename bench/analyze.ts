@@ -7,8 +7,8 @@ import { execa } from 'execa';
 import { z } from 'zod';
 import { quantile } from '../harness/analysis/order-statistics.js';
 import { pcapFileHeader, RECORD_HEADER_BYTES, startPcapRecord } from '../harness/packet/pcap.js';
-import { formatNumber } from '../harness/report/figures.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
+import { formatNumber } from '../harness/verdicts/figures.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
 
 /** Frames and bytes, for each of `CODE_POINTS`. */
 type Sums = number[][];

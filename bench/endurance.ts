@@ -3,10 +3,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { isExcused } from '../harness/report/outcome.js';
+import { isExcused } from '../harness/report/tally.js';
 import type { Result } from '../harness/report/record.js';
 import { readResult } from '../harness/report/result-folder.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
 import { watchMemory } from './memory.js';
 import { printTable } from './table.js';
 

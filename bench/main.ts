@@ -1,6 +1,6 @@
 // npm run bench -- [PART [RUNS]]. Run it with nothing else on the machine.
 import { availableParallelism, cpus } from 'node:os';
-import { formatNumber } from '../harness/report/figures.js';
+import { formatNumber } from '../harness/verdicts/figures.js';
 import { printAnalyze } from './analyze.js';
 import { printBusy, printEndurance, printRepeatMemory } from './endurance.js';
 import { benchMeters } from './meters.js';

@@ -7,7 +7,7 @@ import { quantile } from '../harness/analysis/order-statistics.js';
 import { readCapture } from '../harness/packet/capture-reader.js';
 import type { CaseResult } from '../harness/report/record.js';
 import { readResult } from '../harness/report/result-folder.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
 
 export interface AccuracyRow {
   configuredKbps: number;

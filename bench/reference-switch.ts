@@ -1,6 +1,6 @@
 // What the reference switch can carry, beside Open vSwitch under the same load.
 import { z } from 'zod';
-import { runEnclosed } from './enclosed.js';
+import { runSandboxed } from './sandboxed.js';
 
 export interface SwitchRow {
   name: string;
@@ -40,7 +40,7 @@ const lines: Line[] = [
 ];
 
 async function measure(topology: string): Promise<SwitchFigures> {
-  return figuresSchema.parse(await runEnclosed('switch-load.js', [topology]));
+  return figuresSchema.parse(await runSandboxed('switch-load.js', [topology]));
 }
 
 /** Takes about half a minute. Each switch runs in namespaces of its own, one after the other. */

@@ -8,7 +8,7 @@ import { quantile } from '../harness/analysis/order-statistics.js';
 import { renderReport } from '../harness/report/html/page.js';
 import type { Result } from '../harness/report/record.js';
 import { readResult } from '../harness/report/result-folder.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
 import { launchBrowser } from './browser.js';
 
 const MANY_CASES = 1200;

@@ -2,9 +2,9 @@
 // vSwitch, and prints the verdicts as JSON. Arguments: the patterns, the tester's file, a version.
 import { turnOffloadsOff } from '../harness/drivers/virtual-cables.js';
 import { startPrivateOvs } from '../harness/drivers/ovs/private-ovs.js';
-import { furnishEnclosure } from '../harness/testbed/enclosure.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
-import { runProgram } from '../harness/traffic/programs.js';
+import { prepareSandbox } from '../harness/testbed/sandbox.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
+import { runProgram } from '../harness/system/programs.js';
 import { execa } from 'execa';
 import type { PeerVerdict } from './ryu.js';
 
@@ -28,7 +28,7 @@ function verdictsIn(lines: readonly string[]): PeerVerdict[] {
   return verdicts;
 }
 
-const runtimeDir = await furnishEnclosure('network', [packageRoot, process.execPath, patterns]);
+const runtimeDir = await prepareSandbox('network', [packageRoot, process.execPath, patterns]);
 const ends = BRIDGES.flatMap((bridge) => PORTS.map((port) => `${bridge}${port}`));
 const commands = [
   'link set lo up',

@@ -5,11 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { z } from 'zod';
-import { formatNumber } from '../harness/report/figures.js';
+import { formatNumber } from '../harness/verdicts/figures.js';
 import type { CaseResult } from '../harness/report/record.js';
 import { readResult } from '../harness/report/result-folder.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
-import { runEnclosed } from './enclosed.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
+import { runSandboxed } from './sandboxed.js';
 import { watchMemory } from './memory.js';
 import { printTable } from './table.js';
 
@@ -88,7 +88,7 @@ export async function printRyu(runs: number): Promise<void> {
       `\nAll processes of a run, the switch included, peak at ${Math.round(megabytes)} MB.`,
     );
     const peer = existsSync(TESTER)
-      ? peerSchema.parse(await runEnclosed('ryu-peer.js', [patterns, TESTER], PEER_TIMEOUT_MS))
+      ? peerSchema.parse(await runSandboxed('ryu-peer.js', [patterns, TESTER], PEER_TIMEOUT_MS))
       : undefined;
     const first = ours[0]?.cases ?? [];
     printTable(

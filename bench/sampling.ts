@@ -1,7 +1,7 @@
 // Figure 3 of "Which Flows Are Hiding Behind My Wildcard Rule?": throughput by sampling period.
 import { z } from 'zod';
 import { shuffled } from '../harness/analysis/sampling/mixes.js';
-import { runEnclosed } from './enclosed.js';
+import { runSandboxed } from './sandboxed.js';
 
 /** 0 is no sampling. */
 const PERIODS = [0, 1000, 100, 10, 5, 2, 1];
@@ -47,7 +47,9 @@ function rowOf(period: number, turns: Turn[]): SamplingRow {
 /** Takes about 75 s. Each round has the periods in another order, so that a drift favours none. */
 export async function benchSampling(): Promise<SamplingRow[]> {
   const order = Array.from({ length: ROUNDS }, (_, round) => shuffled(PERIODS, round)).flat();
-  const turns = z.array(turnSchema).parse(await runEnclosed('sampling-load.js', order.map(String)));
+  const turns = z
+    .array(turnSchema)
+    .parse(await runSandboxed('sampling-load.js', order.map(String)));
   return PERIODS.map((period) =>
     rowOf(
       period,

@@ -8,14 +8,14 @@ import { Trial } from '../harness/analysis/trial.js';
 import { drop, flowMessage, meterMessage, outputTo } from '../harness/openflow/rules.js';
 import { FrameTemplate } from '../harness/packet/frame.js';
 import { pcapFileHeader, RECORD_HEADER_BYTES, startPcapRecord } from '../harness/packet/pcap.js';
-import { installRigFlows, passFence } from '../harness/runner/rig-flows.js';
-import { furnishEnclosure } from '../harness/testbed/enclosure.js';
-import { packageRoot } from '../harness/testbed/shipped-files.js';
+import { installRigFlows, passFence } from '../harness/session/rig-flows.js';
+import { prepareSandbox } from '../harness/testbed/sandbox.js';
+import { packageRoot } from '../harness/system/shipped-files.js';
 import { openTestbed } from '../harness/testbed/testbed.js';
 import { loadTopology } from '../harness/testbed/topology.js';
 import { interfaceOf } from '../harness/traffic/cable.js';
 import { Prober } from '../harness/traffic/prober.js';
-import { runProgram } from '../harness/traffic/programs.js';
+import { runProgram } from '../harness/system/programs.js';
 import { sendStreams } from '../harness/traffic/trials.js';
 import type { SwitchFigures } from './reference-switch.js';
 
@@ -26,7 +26,7 @@ const FORWARDING = { pktps: 50_100, seconds: 5 };
 /** Open vSwitch's counters follow its cache within this time. */
 const SETTLE_MS = 1500;
 
-const runtimeDir = await furnishEnclosure('network', [packageRoot, process.execPath]);
+const runtimeDir = await prepareSandbox('network', [packageRoot, process.execPath]);
 const testbed = await openTestbed(loadTopology(process.argv[2] ?? ''), runtimeDir);
 const { channel, ports } = testbed;
 const rig = { ports, tables: [0], layout: testbed.layout };

@@ -2,33 +2,28 @@
 
 // Cases and their verdicts
 export type { Trial } from './analysis/trial.js';
-export {
-  Disturbed,
-  type Estimate,
-  exactly,
-  Inconclusive,
-  type Verdict,
-} from './analysis/verdict.js';
+export { Disturbed, Inconclusive } from './system/errors.js';
+export { type Estimate, exactly, type Verdict } from './analysis/verdict.js';
 export { Refusal } from './openflow/channel.js';
 export type { FrameSpec } from './packet/frame.js';
 export type { CaseResult, Measurement, Result } from './report/record.js';
-export { SURVIVAL_RULE } from './runner/case-log.js';
-export { about, type About } from './runner/fixtures/about.js';
-export type { Device, Flow } from './runner/fixtures/device.js';
-export type { Gauge } from './runner/fixtures/gauge.js';
+export { SURVIVAL_RULE } from './verdicts/outcome.js';
+export { about, type About } from './fixtures/about.js';
+export type { Device, Flow } from './fixtures/device.js';
+export type { Gauge } from './fixtures/gauge.js';
 export {
   type CheckRule,
   type Decide,
   type Expectation,
   type Measure,
   measureNoLoss,
-} from './runner/fixtures/judging.js';
-export type { LaneCase, LaneFixtures } from './runner/fixtures/lanes/rounds.js';
-export { sideBySide } from './runner/fixtures/lanes/side-by-side.js';
-export type { Network } from './runner/fixtures/network.js';
-export { type CaseFixtures, test } from './runner/fixtures/suite-test.js';
-export { momentOf } from './runner/fixtures/timing.js';
-export type { Wire } from './runner/fixtures/wire.js';
+} from './fixtures/judging.js';
+export type { LaneCase, LaneFixtures } from './fixtures/lanes/rounds.js';
+export { sideBySide } from './fixtures/lanes/side-by-side.js';
+export type { Network } from './fixtures/network.js';
+export { type CaseFixtures, test } from './fixtures/suite-test.js';
+export { momentOf } from './fixtures/timing.js';
+export type { Wire } from './fixtures/wire.js';
 export type { Stream } from './traffic/schedule.js';
 
 // Rules and messages
@@ -88,7 +83,7 @@ export { type HiddenFlow, hiddenFlows, type Survey } from './analysis/sampling/h
 export { sampleIn, samplingQuery, samplingRequest } from './openflow/sampling/messages.js';
 export { moveHeaviest } from './pipelines/wildcard/default-routing.js';
 export { collectGarbage } from './pipelines/wildcard/garbage-collection.js';
-export { ipfix } from './runner/fixtures/sampling/ipfix.js';
-export { sflow } from './runner/fixtures/sampling/sflow.js';
-export { surveyOf } from './runner/fixtures/sampling/wildcard-survey.js';
-export { wildcardSampling } from './runner/fixtures/sampling/wildcard.js';
+export { ipfix } from './fixtures/sampling/ipfix.js';
+export { sflow } from './fixtures/sampling/sflow.js';
+export { surveyOf } from './fixtures/sampling/wildcard-survey.js';
+export { wildcardSampling } from './fixtures/sampling/wildcard.js';

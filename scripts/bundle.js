@@ -8,12 +8,12 @@ const FOLDER = 'dist/bundle';
 
 const entries = {
   index: 'dist/harness/index.js',
-  internal: 'dist/harness/internal.js',
+  kit: 'dist/harness/kit.js',
   cli: 'dist/harness/cli/main.js',
   'owner-process': 'dist/harness/runner/owner-process.js',
   'playwright-config': 'dist/harness/runner/playwright-config.js',
   reporter: 'dist/harness/runner/reporter.js',
-  'pattern-process': 'dist/harness/runner/ryu/pattern-process.js',
+  'pattern-process': 'dist/harness/ryu/pattern-process.js',
 };
 
 /** Apart from the rest, since the chunks that those share hold much that the switch never uses. */

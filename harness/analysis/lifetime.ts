@@ -6,13 +6,13 @@ import type { Trial } from './trial.js';
 import type { Estimate } from './verdict.js';
 
 /** Something happened no earlier than `low` and no later than `high`, in seconds. */
-export interface Bounds {
+export interface TimeBounds {
   low: number;
   high: number;
 }
 
 /** The switch looked a frame up between these two times, which count from 1970. */
-export interface Probe {
+export interface FlowProbe {
   sentAt: number;
   doneAt: number;
   /** Whether the flow took it, or the flow beneath did. A lost one may have met either. */
@@ -20,14 +20,14 @@ export interface Probe {
 }
 
 /** What the flow's timer read when a probe was looked up. */
-export interface Age extends Bounds {
+export interface FlowAge extends TimeBounds {
   isAlive: boolean;
 }
 
 export interface FlowTimer {
   kind: 'hard' | 'idle';
   /** From sending the flow-mod that starts it, to the barrier's reply. */
-  started: Bounds;
+  started: TimeBounds;
   /** Until then a probe that misses the flow, before any has met it, may have come too soon. */
   inForceAt: number;
   /** The least time that the flow may lawfully live. */
@@ -37,9 +37,9 @@ export interface FlowTimer {
 /** The flows of one case need not go together, and a flow may come back. Else the two are equal. */
 export interface Expiry {
   /** Up to the lowest age at which a flow was missing. */
-  first: Bounds;
+  first: TimeBounds;
   /** From the highest age at which one was there. `high` is infinite if none went after that. */
-  last: Bounds;
+  last: TimeBounds;
 }
 
 /** A time in the trial, as seconds from 1970. */
@@ -60,22 +60,22 @@ export function longestStallSeconds({ witnesses }: Trial): number {
   return longest;
 }
 
-export function midway({ low, high }: Bounds): Estimate {
+export function midway({ low, high }: TimeBounds): Estimate {
   return { value: (low + high) / 2, low, high, unit: 's' };
 }
 
 /** The time from one event to another. */
-export function elapsed(from: Bounds, to: Bounds): Bounds {
+export function elapsed(from: TimeBounds, to: TimeBounds): TimeBounds {
   return { low: to.low - from.high, high: to.high - from.low };
 }
 
 /** `probes` are those of one flow, in the order of sending. */
-export function agesOf(probes: readonly Probe[], timer: FlowTimer): Age[] {
+export function agesOf(probes: readonly FlowProbe[], timer: FlowTimer): FlowAge[] {
   const firstAlive = probes.findIndex(({ outcome }) => outcome === 'alive');
   // A flow that forwards has been added, however late the barrier's reply is read.
   const forwardsAt = probes[firstAlive]?.doneAt ?? Infinity;
   const start = { low: timer.started.low, high: Math.min(timer.started.high, forwardsAt) };
-  const ages: Age[] = [];
+  const ages: FlowAge[] = [];
   probes.forEach(({ sentAt, doneAt, outcome }, index) => {
     const { low, high } = elapsed(start, { low: sentAt, high: doneAt });
     const isTelling = (firstAlive >= 0 && index >= firstAlive) || sentAt >= timer.inForceAt;
@@ -97,8 +97,8 @@ export interface ProbedFlows {
 }
 
 /** For each of so many flows, its probes in the order of sending. */
-export function probesOnWire(trial: Trial, flows: ProbedFlows, flowCount: number): Probe[][] {
-  const byFlow = Array.from({ length: flowCount }, (): Probe[] => []);
+export function probesOnWire(trial: Trial, flows: ProbedFlows, flowCount: number): FlowProbe[][] {
+  const byFlow = Array.from({ length: flowCount }, (): FlowProbe[] => []);
   for (const { data, sentAt, arrivals } of trial.frames()) {
     const udpDst = data.readUInt16BE((locateHeaders(data)?.transportOffset ?? 0) + 2);
     const [arrival] = arrivals;
@@ -114,13 +114,13 @@ export function probesOnWire(trial: Trial, flows: ProbedFlows, flowCount: number
 
 export interface TimedFlows extends ProbedFlows, Pick<FlowTimer, 'kind' | 'shortestSeconds'> {
   /** One for each flow. */
-  started: readonly Bounds[];
+  started: readonly TimeBounds[];
   /** How long the wire may take to follow the flow table. */
   lateSeconds: number;
 }
 
 /** For each flow, its ages. */
-export function livesOnWire(trial: Trial, flows: TimedFlows): Age[][] {
+export function livesOnWire(trial: Trial, flows: TimedFlows): FlowAge[][] {
   const probes = probesOnWire(trial, flows, flows.started.length);
   const lives = flows.started.map((started, index) =>
     agesOf(probes[index] ?? [], { ...flows, started, inForceAt: started.high + flows.lateSeconds }),
@@ -128,7 +128,7 @@ export function livesOnWire(trial: Trial, flows: TimedFlows): Age[][] {
   return derivedFrom(trial, lives, { ...flows, method: 'probed-flows' });
 }
 
-export function expiryOf(ages: readonly Age[]): Expiry {
+export function expiryOf(ages: readonly FlowAge[]): Expiry {
   const oldestAlive = (upTo: number): number =>
     ages.reduce((most, { isAlive, low }) => (isAlive && low <= upTo && low > most ? low : most), 0);
   const youngestGone = (from: number): number =>

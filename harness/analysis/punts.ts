@@ -1,31 +1,31 @@
 // From the punts of one key to the lives of the flows that held the other frames back.
 import { ReservedPort } from '../openflow/reserved.js';
 import { derivedFrom } from './derivation/derivation.js';
-import { absoluteTime, type Age, type Bounds, elapsed } from './lifetime.js';
+import { absoluteTime, type FlowAge, type TimeBounds, elapsed } from './lifetime.js';
 import type { FrameFate } from './trace.js';
 import type { Trial } from './trial.js';
 
 /** A frame that is known to have been looked up, between two times that count from 1970. */
-export interface Passage extends Bounds {
+export interface Lookup extends TimeBounds {
   /** When each of its packet-ins came. None means that it was held back. */
   puntedAt: number[];
 }
 
 /** A first punt, those that leaked behind it, and the quiet up to the next first punt. */
-export interface Episode {
-  first: Passage;
-  leaked: Passage[];
-  held: Passage[];
+export interface PuntCycle {
+  first: Lookup;
+  leaked: Lookup[];
+  held: Lookup[];
   /** From the first punt until frames were held back. `high` is infinite if none was. */
-  bite: Bounds;
+  bite: TimeBounds;
   /** Each punt may teach the flow anew, so its timer starts at any of them. */
-  taught: Bounds;
-  /** The first punt of the next episode. */
-  resumed?: Passage;
+  taught: TimeBounds;
+  /** The first punt of the next cycle. */
+  resumed?: Lookup;
 }
 
 /** The switch must copy each frame to a cable: that tells one that was held back from a lost one. */
-export function passagesOf(trial: Trial, frames: readonly FrameFate[]): Passage[] {
+export function lookupsOf(trial: Trial, frames: readonly FrameFate[]): Lookup[] {
   return frames.flatMap(({ sentAt, arrivals }) => {
     const punts = arrivals.filter(({ port }) => port === ReservedPort.controller);
     const proof = arrivals.find(({ port }) => port !== ReservedPort.controller) ?? punts[0];
@@ -35,18 +35,18 @@ export function passagesOf(trial: Trial, frames: readonly FrameFate[]): Passage[
   });
 }
 
-export const isPunted = ({ puntedAt }: Passage): boolean => puntedAt.length > 0;
+export const isPunted = ({ puntedAt }: Lookup): boolean => puntedAt.length > 0;
 
 /** For `graceSeconds` after a first punt, a cache may mix leaks with frames that are held back. */
-export function episodesOf(passages: readonly Passage[], graceSeconds: number): Episode[] {
-  const runs: Pick<Episode, 'first' | 'leaked' | 'held'>[] = [];
-  for (const passage of passages) {
+export function puntCyclesOf(lookups: readonly Lookup[], graceSeconds: number): PuntCycle[] {
+  const runs: Pick<PuntCycle, 'first' | 'leaked' | 'held'>[] = [];
+  for (const lookup of lookups) {
     const run = runs.at(-1);
-    if (!isPunted(passage)) run?.held.push(passage);
-    else if (run && (run.held.length === 0 || passage.low < run.first.high + graceSeconds)) {
-      run.leaked.push(passage);
+    if (!isPunted(lookup)) run?.held.push(lookup);
+    else if (run && (run.held.length === 0 || lookup.low < run.first.high + graceSeconds)) {
+      run.leaked.push(lookup);
       run.held = [];
-    } else runs.push({ first: passage, leaked: [], held: [] });
+    } else runs.push({ first: lookup, leaked: [], held: [] });
   }
   return runs.map((run, index) => {
     const { first, leaked, held } = run;
@@ -62,21 +62,24 @@ export function episodesOf(passages: readonly Passage[], graceSeconds: number): 
   });
 }
 
-/** The ages of the flow that held an episode's frames back, whose timer started at `started`. */
-export function agesIn({ held, resumed, taught }: Episode, started: Bounds = taught): Age[] {
-  return [...held, ...(resumed ? [resumed] : [])].map((passage) => {
-    const { low, high } = elapsed(started, passage);
-    return { isAlive: passage !== resumed, low: Math.max(0, low), high };
+/** The ages of the flow that held a cycle's frames back, whose timer started at `started`. */
+export function agesIn(
+  { held, resumed, taught }: PuntCycle,
+  started: TimeBounds = taught,
+): FlowAge[] {
+  return [...held, ...(resumed ? [resumed] : [])].map((lookup) => {
+    const { low, high } = elapsed(started, lookup);
+    return { isAlive: lookup !== resumed, low: Math.max(0, low), high };
   });
 }
 
-/** The same for the first episode of the streams, which carry one key. */
-export function firstEpisodeAges(
+/** The same for the first cycle of the streams, which carry one key. */
+export function firstPuntCycleAges(
   trial: Trial,
-  reading: { streams: readonly string[]; graceSeconds: number; started?: Bounds },
-): Age[] {
-  const passages = passagesOf(trial, trial.frames(...reading.streams));
-  const [first] = episodesOf(passages, reading.graceSeconds);
+  reading: { streams: readonly string[]; graceSeconds: number; started?: TimeBounds },
+): FlowAge[] {
+  const lookups = lookupsOf(trial, trial.frames(...reading.streams));
+  const [first] = puntCyclesOf(lookups, reading.graceSeconds);
   const ages = first ? agesIn(first, reading.started) : [];
   return derivedFrom(trial, ages, { ...reading, method: 'first-episode' });
 }
@@ -88,16 +91,16 @@ export interface KeySweep {
 }
 
 /** Without the keys that lost a frame or their first punt. */
-export function sweptKeys(trial: Trial, sweep: KeySweep): Record<keyof KeySweep, Passage>[] {
+export function sweptKeys(trial: Trial, sweep: KeySweep): Record<keyof KeySweep, Lookup>[] {
   const [lessons, questions] = [trial.frames(sweep.taught), trial.frames(sweep.asked).reverse()];
   if (lessons.length !== questions.length) return [];
   return lessons.flatMap((lesson, index) => {
-    const [taught, asked] = passagesOf(trial, [lesson, ...questions.slice(index, index + 1)]);
+    const [taught, asked] = lookupsOf(trial, [lesson, ...questions.slice(index, index + 1)]);
     return taught && asked && isPunted(taught) ? [{ taught, asked }] : [];
   });
 }
 
-export function agesWhenAsked(trial: Trial, sweep: KeySweep): Age[] {
+export function agesWhenAsked(trial: Trial, sweep: KeySweep): FlowAge[] {
   const ages = sweptKeys(trial, sweep).map(({ taught, asked }) => ({
     ...elapsed(taught, asked),
     isAlive: !isPunted(asked),

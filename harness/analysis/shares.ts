@@ -1,4 +1,5 @@
 // A trial seen as the work of a chain of meters, each of which takes its part and hands on the rest.
+import { Disturbed } from '../system/errors.js';
 import type { BucketEvent } from './bucket-events.js';
 import { worstBunching } from './burst-fit.js';
 import { derivedFrom } from './derivation/derivation.js';
@@ -7,7 +8,7 @@ import { frameCost } from './policing.js';
 import { fitRate } from './rate-fit.js';
 import type { FrameFate } from './trace.js';
 import type { Trial } from './trial.js';
-import { Disturbed, type Estimate, exactly } from './verdict.js';
+import { type Estimate, exactly } from './verdict.js';
 
 /** A part is told from the others by the port and the DSCP with which it comes out. */
 export interface Share {

@@ -1,11 +1,12 @@
 import { ReservedPort } from '../openflow/reserved.js';
 import type { CapturedFrame } from '../packet/captured-frame.js';
+import { Disturbed } from '../system/errors.js';
 import { derivedFrom } from './derivation/derivation.js';
 import type { TrialDescription } from './description.js';
 import { type FrameRule, meetsRule } from './frame-rule.js';
 import { mayBeChance, strayShareBound } from './stray-loss.js';
 import { type Arrival, buildTrace, type FrameFate, type Trace } from './trace.js';
-import { Disturbed, type Estimate, exactly } from './verdict.js';
+import { type Estimate, exactly } from './verdict.js';
 
 const BUSY_ADVICE = 'Free the processor, or use a faster host.';
 /** A sender that needs this much longer than planned did not offer the load. */

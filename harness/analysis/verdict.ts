@@ -29,13 +29,3 @@ export function judge(
   if (low >= min && high <= max) return 'pass';
   return high < min || low > max ? 'fail' : 'inconclusive';
 }
-
-/** The rig could not decide. The message says what to change. */
-export class Inconclusive extends Error {
-  override readonly name: string = 'Inconclusive';
-}
-
-/** One trial says nothing about the switch, though another may. */
-export class Disturbed extends Inconclusive {
-  override readonly name: string = 'Disturbed';
-}

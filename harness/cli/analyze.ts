@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { analyzeCaptures } from '../analyze/captures.js';
+import type { AnalyzeRequest } from '../analyze/request.js';
 import { analysisJson, analysisText, inertName } from '../report/capture-analysis-text.js';
-import { ExitStatus } from '../report/outcome.js';
-import { analyzeCaptures } from '../runner/analyze/captures.js';
-import type { AnalyzeRequest } from '../runner/analyze/request.js';
-import { InputError } from '../testbed/input-error.js';
+import { ExitStatus } from '../report/tally.js';
+import { InputError } from '../system/errors.js';
 import { collect, kbpsOf, wholeNumberFrom } from './arguments.js';
 
 interface AnalyzeOptions extends Omit<AnalyzeRequest, 'rate' | 'burst'> {

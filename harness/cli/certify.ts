@@ -1,9 +1,5 @@
 import type { Command } from 'commander';
-import {
-  certify,
-  type CertifyRequest,
-  prepareCertification,
-} from '../runner/certification/certify.js';
+import { certify, type CertifyRequest, prepareCertification } from '../certify/certify.js';
 import { dryRunText } from '../runner/dry-run.js';
 import { addTestbedOptions } from './testbed-options.js';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { pathWithSystemTools } from '../testbed/enclosure.js';
-import { harnessVersion } from '../testbed/shipped-files.js';
+import { harnessVersion } from '../system/shipped-files.js';
+import { pathWithSystemTools } from '../testbed/sandbox.js';
 import { addAnalyzeCommand } from './analyze.js';
 import { addCertifyCommand } from './certify.js';
 import { addCompareCommand } from './compare.js';

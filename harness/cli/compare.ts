@@ -7,8 +7,7 @@ import { comparisonLines } from '../report/compare/terminal.js';
 import { readResult } from '../report/result-folder.js';
 import { plainText } from '../report/terminal.js';
 import { freshFolder } from '../runner/job.js';
-import { InputError } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
+import { InputError, messageOf } from '../system/errors.js';
 
 const EXAMPLES = `
 Example:

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { DoctorRequest } from '../runner/doctor/doctor.js';
+import type { DoctorRequest } from '../doctor/doctor.js';
 
 const EXAMPLES = `
 Examples:
@@ -17,7 +17,7 @@ export function addDoctorCommand(program: Command): void {
     .option('--take-over', "check for a run that will set aside other people's flows and meters")
     .addHelpText('after', EXAMPLES)
     .action(async (request: DoctorRequest) => {
-      const { runDoctor } = await import('../runner/doctor/doctor.js');
+      const { runDoctor } = await import('../doctor/doctor.js');
       process.exitCode = await runDoctor(request);
     });
 }

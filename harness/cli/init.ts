@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { plainText } from '../report/terminal.js';
 import { shellWord } from '../runner/case-result.js';
+import { InputError } from '../system/errors.js';
 import { isScript, writeFirstSuite } from '../testbed/init/first-suite.js';
 import { type InitRequest, writeTopology } from '../testbed/init/init.js';
 import { nextCommands, templates } from '../testbed/init/template.js';
-import { InputError } from '../testbed/input-error.js';
 import { collect } from './arguments.js';
 
 const EXAMPLES = `

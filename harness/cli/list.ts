@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { plainText } from '../report/terminal.js';
 import { suiteNames } from '../runner/catalogue.js';
-import { agendaOf } from '../runner/plans/agenda.js';
-import { patternCases } from '../runner/ryu/pattern-files.js';
+import { resolveTargets } from '../runner/plans/targets.js';
 import { applyFilter } from '../runner/selection.js';
+import { patternCases } from '../ryu/pattern-files.js';
 import { collect, collectPaths } from './arguments.js';
 
 interface ListOptions {
@@ -14,7 +14,7 @@ interface ListOptions {
 }
 
 async function list(targets: string[], { grep, tag, json, ryu }: ListOptions): Promise<void> {
-  const { groups } = await agendaOf(targets.length > 0 || ryu ? targets : suiteNames());
+  const { groups } = await resolveTargets(targets.length > 0 || ryu ? targets : suiteNames());
   if (ryu) groups.push(patternCases(ryu));
   const cases = applyFilter(groups.flat(), { grep, tags: tag });
   if (json) {

@@ -1,8 +1,7 @@
 import { Command, CommanderError } from 'commander';
-import { ExitStatus } from '../report/outcome.js';
+import { ExitStatus } from '../report/tally.js';
 import { plainText } from '../report/terminal.js';
-import { InputError } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
+import { InputError, messageOf } from '../system/errors.js';
 import { addAnalyzeCommand } from './analyze.js';
 
 const program = new Command('switchproof')

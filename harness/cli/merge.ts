@@ -2,7 +2,6 @@ import { cpSync, existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { evidenceFolderOfShard, mergeResults } from '../report/merge.js';
-import { exitStatusOf } from '../report/outcome.js';
 import {
   claimFolder,
   EVIDENCE_FOLDER,
@@ -10,6 +9,7 @@ import {
   readResult,
   writeReports,
 } from '../report/result-folder.js';
+import { exitStatusOf } from '../report/tally.js';
 import { plainText, summaryLines } from '../report/terminal.js';
 import { freshFolder } from '../runner/job.js';
 

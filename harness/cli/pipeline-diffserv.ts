@@ -13,7 +13,7 @@ import {
 } from '../pipelines/diffserv/request.js';
 import type { PolicerKind } from '../pipelines/policer.js';
 import type { LoopCable } from '../pipelines/split/index.js';
-import { InputError } from '../testbed/input-error.js';
+import { InputError } from '../system/errors.js';
 import { wholeNumberFrom } from './arguments.js';
 import { bridgeName, loopCable, numberList, ofctlLine, rateInKbps } from './pipeline-arguments.js';
 

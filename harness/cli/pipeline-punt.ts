@@ -15,8 +15,8 @@ import {
 } from '../pipelines/punt/pipeline.js';
 import { SNAT_TABLE, snatPipeline } from '../pipelines/punt/snat.js';
 import { SUBNET_ROUTE_TABLE, subnetRoutePipeline } from '../pipelines/punt/subnet-route.js';
-import { InputError } from '../testbed/input-error.js';
-import { readTextFile } from '../testbed/text-file.js';
+import { InputError } from '../system/errors.js';
+import { readTextFile } from '../system/text-file.js';
 import { collect, wholeNumberFrom } from './arguments.js';
 
 const PIPELINES = ['subnet-route', 'arp', 'snat'] as const;

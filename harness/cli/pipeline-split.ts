@@ -10,10 +10,9 @@ import {
   type SplitPart,
   splitTraffic,
 } from '../pipelines/split/index.js';
-import { InputError } from '../testbed/input-error.js';
-import { wholeNumberFrom } from './arguments.js';
+import { InputError } from '../system/errors.js';
+import { kbpsOf, wholeNumberFrom } from './arguments.js';
 import { bridgeName, loopCable, numberList, ofctlLine } from './pipeline-arguments.js';
-import { kbpsOf } from './arguments.js';
 
 interface SplitOptions {
   in: number;

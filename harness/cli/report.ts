@@ -1,11 +1,10 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { MANIFEST_FILE } from '../certify/manifest.js';
 import { folderOf, holdsRun, readResult, writeReports } from '../report/result-folder.js';
 import { plainText } from '../report/terminal.js';
-import { MANIFEST_FILE } from '../runner/certification/manifest.js';
-import { InputError } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
+import { InputError, messageOf } from '../system/errors.js';
 
 async function report(path: string, { out }: { out?: string }): Promise<void> {
   const result = readResult(path);

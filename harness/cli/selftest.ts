@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { matrixSummary, rowLines, selftestStatus } from '../report/matrix.js';
 import { freshFolder } from '../runner/job.js';
-import { selftest } from '../runner/selftest/selftest.js';
-import { subjectNamed, subjects } from '../runner/selftest/subjects.js';
+import { selftest } from '../selftest/selftest.js';
+import { subjectNamed, subjects } from '../selftest/subjects.js';
 import { wholeNumberFrom } from './arguments.js';
 
 interface SelftestOptions {

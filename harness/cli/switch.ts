@@ -1,13 +1,13 @@
 import { isIP } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
-import { type DepartureKind, nameProblem } from '../drivers/reference/names.js';
+import { nameProblem, type QuirkKind } from '../drivers/reference/names.js';
 import type { TcpAddress } from '../openflow/connect.js';
 import { SFLOW_PORT } from '../packet/sflow/datagram.js';
-import { claimInterfaces, superviseSwitch } from '../runner/lone-switch.js';
-import { type Departure, faults, variants } from '../switch/catalogue.js';
+import { claimInterfaces, superviseSwitch } from '../session/standalone-switch.js';
+import { faults, type Quirk, variants } from '../switch/catalogue.js';
 import { AGENT_RANGES } from '../switch/sampling/sflow-agent.js';
-import { pathWithSystemTools } from '../testbed/enclosure.js';
-import { InputError } from '../testbed/input-error.js';
+import { InputError } from '../system/errors.js';
+import { pathWithSystemTools } from '../testbed/sandbox.js';
 import { collect, wholeNumberFrom } from './arguments.js';
 
 interface SwitchOptions {
@@ -53,15 +53,15 @@ function hexadecimalId(text: string): string {
   return digits;
 }
 
-function requireNames(kind: DepartureKind, names: readonly string[]): void {
+function requireNames(kind: QuirkKind, names: readonly string[]): void {
   const problem = names.map((name) => nameProblem(kind, name)).find(Boolean);
   if (problem !== undefined) throw new InputError(`--${kind} ${problem}.`);
 }
 
 function printCatalogue(): void {
   const width = Math.max(...[...faults, ...variants].map(({ name }) => name.length));
-  const lines = (departures: readonly Departure[]): string[] =>
-    departures.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`);
+  const lines = (quirks: readonly Quirk[]): string[] =>
+    quirks.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`);
   console.log(['Faults:', ...lines(faults), 'Lawful variants:', ...lines(variants)].join('\n'));
 }
 
@@ -79,12 +79,12 @@ async function runSwitch(interfaces: string[], options: SwitchOptions): Promise<
     listen = connect.length > 0 ? [] : [DEFAULT_ADDRESS],
     datapathId,
   } = options;
-  const departures = [...options.fault, ...options.variant];
+  const quirks = [...options.fault, ...options.variant];
   const ports = interfaces.map((name, index) => ({ port: index + 1, interface: name }));
   const collector = options.sflow?.at(-1);
   const { sflowPeriod: period, sflowPolling: pollingSeconds } = options;
   const sflow = collector && { collector, period, pollingSeconds, headerBytes: 128 };
-  await superviseSwitch({ ports, listen, connect, datapathId, departures, sflow });
+  await superviseSwitch({ ports, listen, connect, datapathId, quirks, sflow });
 }
 
 export function addSwitchCommand(program: Command): void {

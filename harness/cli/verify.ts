@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { ExitStatus } from '../report/outcome.js';
-import { verificationText } from '../runner/certification/verification-text.js';
-import { verifyBundle } from '../runner/certification/verify.js';
+import { verificationText } from '../certify/verification-text.js';
+import { verifyBundle } from '../certify/verify.js';
+import { ExitStatus } from '../report/tally.js';
 
 const EXAMPLES = `
 Example:

@@ -1,9 +1,9 @@
 import type { Link } from '../openflow/link.js';
 import type { VersionName } from '../openflow/versions.js';
+import type { Deviations } from './deviations.js';
 import type { Management } from './management.js';
 import type { PrivateOvs } from './ovs/private-ovs.js';
 import type { IpfixExport, SflowAgent } from './sampling.js';
-import type { Deviations } from './settings.js';
 import type { VirtualCable } from './virtual-cables.js';
 
 /** A switch port, by number or name, and the interface of this host that it is cabled to. */

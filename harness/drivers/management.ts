@@ -1,6 +1,6 @@
 // What a driver offers when it also manages its device outside OpenFlow.
+import { messageOf } from '../system/errors.js';
 import { SshLost } from './ssh/failures.js';
-import { messageOf } from './caught-error.js';
 import { redact } from './ssh/secrets.js';
 
 /** Who the device says it is. A field that it does not tell is empty. */

@@ -1,5 +1,6 @@
 // Every kind of device. A new one is a folder beside this file, and a line in each part of it.
 import { z } from 'zod';
+import { mustBe } from '../system/schema.js';
 import type { DriverContext, RunningDevice } from './driver.js';
 import type { CommandPlan, LoginReport } from './management.js';
 import { openflowSettings, startOpenflowDevice } from './openflow/driver.js';
@@ -10,7 +11,6 @@ import { checkProcurveLogin, startProcurveDevice } from './procurve/driver.js';
 import { planProcurve } from './procurve/plan.js';
 import { procurvePortProblem, procurveSettings } from './procurve/settings.js';
 import { referenceSettings, startReferenceDevice } from './reference/driver.js';
-import { mustBe } from './settings.js';
 
 const kinds = [
   openflowSettings,

@@ -1,5 +1,6 @@
-import { runWithin } from '../traffic/namespace.js';
-import { runProgram } from '../traffic/programs.js';
+import { runWithin } from '../system/namespace.js';
+import { runProgram } from '../system/programs.js';
+import { wholeNumber } from '../system/schema.js';
 
 /** A veth pair between the harness and a software switch. */
 export interface VirtualCable {
@@ -39,3 +40,5 @@ export async function layVirtualCables(count: number): Promise<VirtualCable[]> {
   await Promise.all(ends.map((name) => turnOffloadsOff(name)));
   return cables;
 }
+
+export const virtualPortCount = wholeNumber(2, 32).default(4);

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { EventEmitter } from 'node:events';
+import { HarnessError } from '../system/errors.js';
 import { decodeHeader, decodeMessage, encodeMessage } from './codec.js';
 import { errorName, MalformedMessage } from './errors.js';
 import { ChannelLost, type Link } from './link.js';
@@ -10,7 +11,7 @@ import type { Answer, AnswerTo, Query } from './v13/multipart.js';
 import { OPENFLOW_10 } from './versions.js';
 
 /** The switch answered a request with an OpenFlow error. */
-export class Refusal extends Error {
+export class Refusal extends HarnessError {
   override readonly name = 'Refusal';
 
   constructor(
@@ -25,7 +26,7 @@ export class Refusal extends Error {
 }
 
 /** The switch sent something that the protocol does not allow at that point. */
-export class BadReply extends Error {
+export class BadReply extends HarnessError {
   override readonly name = 'BadReply';
 }
 

@@ -1,12 +1,13 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
+import { HarnessError } from '../system/errors.js';
 import { decodeHeader, encodeMessage, HEADER_BYTES, MessageSplitter } from './codec.js';
 import { errorNumbers, MalformedMessage } from './errors.js';
 import { encodeHello, isHello, mayOffer, negotiateVersion } from './hello.js';
 import { supportedVersions, versionName } from './versions.js';
 
 /** The control connection could not be made, or is gone. */
-export class ChannelLost extends Error {
+export class ChannelLost extends HarnessError {
   override readonly name = 'ChannelLost';
 }
 

@@ -1,4 +1,6 @@
 // The versions of OpenFlow that the codec has, by their numbers on the wire.
+import { Unsupported } from '../system/errors.js';
+
 export const OPENFLOW_10 = 1;
 export const OPENFLOW_13 = 4;
 
@@ -12,7 +14,7 @@ export function versionName(version: number): string {
 }
 
 /** A message holds something that the connection's version has no way to say. Nothing was sent. */
-export class Inexpressible extends Error {
+export class Inexpressible extends Unsupported {
   override readonly name = 'Inexpressible';
 
   constructor(

@@ -1,10 +1,10 @@
 // The analysis of captures as lines for a terminal.
+import type { Traffic } from '../analysis/captures/capture-point.js';
 import type { OpenflowSummary } from '../analysis/captures/messages/openflow.js';
 import type { IpfixSummary, SflowSummary } from '../analysis/captures/messages/samples.js';
 import type { Figure } from '../analysis/captures/policer/reading.js';
-import type { Traffic } from '../analysis/captures/vantage.js';
+import { formatCount, formatEstimate, formatLimits, formatNumber } from '../verdicts/figures.js';
 import type { CaptureAnalysis, InterfaceAnalysis, PolicerAnalysis } from './capture-analysis.js';
-import { formatCount, formatEstimate, formatLimits, formatNumber } from './figures.js';
 import { painted, plainText } from './terminal.js';
 
 /** A name from a file must not start a line of its own, or turn the rest of one around. */

@@ -1,8 +1,8 @@
 // What `switchproof analyze` found. As JSON it is a public format: see docs/analyze.md.
+import type { TrafficTable } from '../analysis/captures/capture-point.js';
 import type { OpenflowSummary } from '../analysis/captures/messages/openflow.js';
 import type { IpfixSummary, SflowSummary } from '../analysis/captures/messages/samples.js';
 import type { PolicerReading } from '../analysis/captures/policer/reading.js';
-import type { TrafficTable } from '../analysis/captures/vantage.js';
 
 export const ANALYSIS_SCHEMA_VERSION = 1;
 

@@ -1,6 +1,6 @@
 // The outcome of a selftest: faults and variants against cases.
 import type { Verdict } from '../analysis/verdict.js';
-import { ExitStatus } from './outcome.js';
+import { ExitStatus } from './tally.js';
 import { painted, plainText } from './terminal.js';
 
 export interface MatrixRow {

@@ -1,6 +1,6 @@
 // Joins the results of a run's shards into one.
 import { randomUUID } from 'node:crypto';
-import { InputError } from '../testbed/input-error.js';
+import { InputError } from '../system/errors.js';
 import type { CaseResult, Finding, Measurement, Result } from './record.js';
 import { EVIDENCE_FOLDER } from './result-folder.js';
 

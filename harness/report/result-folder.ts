@@ -1,9 +1,8 @@
 // The folder of one run. Its files are replaced whole, so a killed run leaves valid ones.
 import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
-import { readJsonFile } from './json-file.js';
+import { InputError, messageOf } from '../system/errors.js';
+import { readJsonFile } from '../system/json-file.js';
 import { type Result, resultSchema, SCHEMA_VERSION } from './record.js';
 
 export const RESULT_FILE = 'result.json';

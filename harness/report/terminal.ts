@@ -1,9 +1,9 @@
 // A run as lines for a terminal or a CI log.
 import { styleText } from 'node:util';
 import type { Verdict } from '../analysis/verdict.js';
-import { formatDuration, formatEstimate } from './figures.js';
-import { countVerdicts, isExcused } from './outcome.js';
+import { formatDuration, formatEstimate } from '../verdicts/figures.js';
 import type { CaseResult, DeviceRecord, Result } from './record.js';
+import { countVerdicts, isExcused } from './tally.js';
 
 const colours = {
   pass: 'green',

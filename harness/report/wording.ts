@@ -1,8 +1,8 @@
 // What every report says of a run as a whole.
 import type { Verdict } from '../analysis/verdict.js';
-import { formatCount, formatNumber } from './figures.js';
-import { incompleteness, isExcused } from './outcome.js';
+import { formatCount, formatNumber } from '../verdicts/figures.js';
 import type { DeviceRecord, Result } from './record.js';
+import { incompleteness, isExcused } from './tally.js';
 
 export interface Headline {
   tone: Verdict;

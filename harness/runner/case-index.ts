@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { compiledSuitesFolder } from '../testbed/shipped-files.js';
+import { compiledSuitesFolder } from '../system/shipped-files.js';
 import type { CaseEntry } from './reporter.js';
 
 interface CaseIndex {

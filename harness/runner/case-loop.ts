@@ -1,17 +1,16 @@
 // Runs Playwright over an open testbed, and stops it when going on would make no sense.
 import type { CaseResult } from '../report/record.js';
 import { plainText } from '../report/terminal.js';
-import { messageOf } from '../drivers/caught-error.js';
-
-import { emptyLog, SURVIVAL_RULE } from './case-log.js';
+import { type PatternTask, startPatterns } from '../ryu/pattern-runner.js';
+import type { WatchedTestbed } from '../session/link-watch.js';
+import { CONTEXT_VARIABLE, type RunContext, writeRunContext } from '../session/run-context.js';
+import { messageOf } from '../system/errors.js';
+import { INTERRUPTED } from '../system/interruption.js';
+import { emptyLog, SURVIVAL_RULE } from '../verdicts/outcome.js';
 import { caseResultOf, noteHeldBack } from './case-result.js';
-import { INTERRUPTED } from './interruption.js';
 import type { Job } from './job.js';
-import type { WatchedTestbed } from './lab/link-watch.js';
 import { type CaseProcess, startPlaywright } from './playwright-process.js';
 import type { EndedCase, RunnerEvent } from './reporter.js';
-import { CONTEXT_VARIABLE, type RunContext, writeRunContext } from './run-context.js';
-import { type PatternTask, startPatterns } from './ryu/pattern-runner.js';
 import { isRigCase } from './selection.js';
 import { projectsOf, type Stage } from './stages.js';
 
@@ -46,9 +45,13 @@ function startRunner(
 }
 
 /** What a case saw while a cable or the control channel was gone says nothing about the switch. */
-function voided(ended: EndedCase, mishap: string, isChannelLost: boolean): EndedCase {
+function voided(ended: EndedCase, incident: string, isChannelLost: boolean): EndedCase {
   const checks = ended.log.checks.filter(({ rule }) => isChannelLost && rule === SURVIVAL_RULE);
-  return { ...ended, log: { ...ended.log, measurements: [], checks, plots: [] }, thrown: [mishap] };
+  return {
+    ...ended,
+    log: { ...ended.log, measurements: [], checks, plots: [] },
+    thrown: [incident],
+  };
 }
 
 /** Gives why it stopped early, if it did. */
@@ -73,13 +76,13 @@ export async function runCases(
     if (unsaved.length === 0) return;
     const errors = unsaved.flatMap(({ thrown }) => thrown);
     const fatal = FATAL_ERRORS.find(({ sign }) => errors.some((text) => text.includes(sign)));
-    const mishap = link.lost ? loss() : links.trouble();
+    const incident = link.lost ? loss() : links.trouble();
     const results = unsaved
       .splice(0)
-      .map((ended) => caseResultOf(job, mishap ? voided(ended, mishap, !!link.lost) : ended));
+      .map((ended) => caseResultOf(job, incident ? voided(ended, incident, !!link.lost) : ended));
     onResults(results);
     const unsound = results.find((result) => isRigCase(result) && result.verdict !== 'pass');
-    if (mishap) stop(mishap);
+    if (incident) stop(incident);
     else if (fatal) stop(fatal.reason);
     else if (unsound)
       stop(`The testbed is not sound (${unsound.id}), so the switch was not tested.`);

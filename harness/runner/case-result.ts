@@ -1,7 +1,7 @@
 import type { CaseResult } from '../report/record.js';
-import { verdictOf } from './case-log.js';
+import { knownIssueOf } from '../verdicts/known-issues.js';
+import { verdictOf } from '../verdicts/outcome.js';
 import type { Job } from './job.js';
-import { knownIssueOf } from './known-issues.js';
 import type { CaseEntry, EndedCase } from './reporter.js';
 import { isDisruptive, isRigCase } from './selection.js';
 

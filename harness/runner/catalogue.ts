@@ -10,12 +10,13 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InputError, suggestion } from '../testbed/input-error.js';
-import { compiledSuitesFolder, shippedYamlNames } from '../testbed/shipped-files.js';
+import type { ProjectPlan } from '../session/run-context.js';
+import { InputError } from '../system/errors.js';
+import { compiledSuitesFolder, shippedYamlNames } from '../system/shipped-files.js';
+import { suggestion } from '../system/suggestion.js';
 import { readCaseIndex, writeCaseIndex } from './case-index.js';
 import { startPlaywright } from './playwright-process.js';
 import type { CaseEntry } from './reporter.js';
-import type { ProjectPlan } from './run-context.js';
 
 export const RIG_SUITE = 'rig';
 /** Later suites build on what earlier ones show. The rest follow by name. */

@@ -1,16 +1,16 @@
 // What a run would send to its switch. It starts nothing, logs in nowhere and writes no file.
 import type { DriverContext } from '../drivers/driver.js';
-import { inUndoOrder, leftoversOf } from '../drivers/journal-file.js';
 import type { CommandPlan } from '../drivers/management.js';
 import { commandPlan, isVirtual } from '../drivers/registry.js';
 import { journalOf } from '../drivers/ssh/access.js';
 import { THIS_HOST } from '../drivers/ssh/host-address.js';
 import { peerOf } from '../drivers/ssh/settings.js';
-import { formatCount } from '../report/figures.js';
 import { plainText } from '../report/terminal.js';
+import { inUndoOrder, leftoversOf } from '../system/undo-log-file.js';
 import { linksOf } from '../testbed/network/graph.js';
 import { graphWithLoops } from '../testbed/network/written.js';
 import type { Topology } from '../testbed/topology.js';
+import { formatCount } from '../verdicts/figures.js';
 import type { Job } from './job.js';
 
 /** The ports as a run would find them, short of asking Mininet for a network that it builds. */

@@ -5,24 +5,23 @@ import { isVirtual } from '../drivers/registry.js';
 import { CaptureFileError } from '../packet/captured-frame.js';
 import { type Result, SCHEMA_VERSION } from '../report/record.js';
 import { holdsRun } from '../report/result-folder.js';
-import { InputError } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
-import { type Holder, thisCommand } from '../testbed/lab/lock.js';
-import { harnessVersion } from '../testbed/shipped-files.js';
+import { patternCases } from '../ryu/pattern-files.js';
+import { type Holder, thisCommand } from '../session/lock.js';
+import { InputError, messageOf } from '../system/errors.js';
+import { harnessVersion } from '../system/shipped-files.js';
+import { readYamlFile } from '../system/yaml-file.js';
 import {
   type KnownIssue,
   knownIssuesSchema,
   loadTopology,
   type Topology,
 } from '../testbed/topology.js';
-import { readYamlFile } from '../testbed/yaml-file.js';
 import { loadRecordedFrames } from '../traffic/recorded-frames.js';
+import { loadProfile, type Profile, profileRecord } from '../verdicts/profile.js';
 import { type CaseGroup, RIG_SUITE, suiteNames } from './catalogue.js';
-import { type Agenda, agendaOf } from './plans/agenda.js';
 import { groupsOfShard, selectionHash, type Shard } from './plans/shard.js';
-import { loadProfile, type Profile, profileRecord } from './profile.js';
+import { resolveTargets, type Targets } from './plans/targets.js';
 import type { CaseEntry } from './reporter.js';
-import { patternCases } from './ryu/pattern-files.js';
 import { applyFilter, asTag, DISRUPTIVE, isDisruptive, isRigCase } from './selection.js';
 import { type Segment, segmentsOf } from './stages.js';
 
@@ -50,7 +49,7 @@ export interface RunRequest {
   expectFirmware?: string;
 }
 
-export interface Job extends Pick<Agenda, 'variables' | 'setup' | 'teardown'> {
+export interface Job extends Pick<Targets, 'variables' | 'setup' | 'teardown'> {
   request: RunRequest;
   holder: Holder;
   topology: Topology;
@@ -151,7 +150,7 @@ export function jobFor(
 
 export async function prepareJob(request: RunRequest): Promise<Job> {
   const inputs = await readJobInputs(request);
-  const { name, groups, variables, setup, teardown } = await agendaOf([
+  const { name, groups, variables, setup, teardown } = await resolveTargets([
     RIG_SUITE,
     ...(request.targets.length > 0 || request.ryu ? request.targets : suiteNames()),
   ]);

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { resultSchema } from '../report/record.js';
 import { knownIssuesSchema, topologySchema } from '../testbed/topology.js';
+import { writtenProfileSchema } from '../verdicts/profile.js';
 import { planSchema } from './plans/plan-file.js';
-import { writtenProfileSchema } from './profile.js';
 
 type JsonSchema = z.core.JSONSchema.BaseSchema;
 

@@ -1,10 +1,10 @@
-// The first process in the enclosure. Its end is the end of everything that the run started.
+// The first process in the sandbox. Its end is the end of everything that the run started.
+import type { DoctorVisit } from '../doctor/doctor.js';
+import { examine } from '../doctor/examine.js';
 import { holdSecrets } from '../drivers/ssh/secrets.js';
-import { ExitStatus } from '../report/outcome.js';
-import type { Isolation } from '../testbed/enclosure.js';
-import { messageOf } from '../drivers/caught-error.js';
-import type { DoctorVisit } from './doctor/doctor.js';
-import { examine } from './doctor/examine.js';
+import { ExitStatus } from '../report/tally.js';
+import { messageOf } from '../system/errors.js';
+import type { Isolation } from '../testbed/sandbox.js';
 import type { Job } from './job.js';
 import { ownRun } from './owner.js';
 

@@ -1,36 +1,34 @@
-// The process that owns the testbed and the control channel for one run, inside the enclosure.
+// The process that owns the testbed and the control channel for one run, inside the sandbox.
 import { rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { Journal } from '../drivers/journal.js';
-import { failAfter } from '../drivers/caught-error.js';
+import { Findings } from '../fixtures/findings.js';
 import { type Channel, Refusal } from '../openflow/channel.js';
 import type { Link } from '../openflow/link.js';
 import { ReservedMeter } from '../openflow/reserved.js';
 import { Inexpressible, OPENFLOW_10 } from '../openflow/versions.js';
-import { ExitStatus, exitStatusOf } from '../report/outcome.js';
 import type { CaseResult, Result } from '../report/record.js';
 import { writeReports, writeResult } from '../report/result-folder.js';
+import { ExitStatus, exitStatusOf } from '../report/tally.js';
 import { caseLines, deviceLine, plainText, summaryLines } from '../report/terminal.js';
-import { furnishEnclosure, type Isolation } from '../testbed/enclosure.js';
-import { InputError } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
-import { type Claim, claimHost } from '../testbed/lab/claim.js';
-import { packageRoot } from '../testbed/shipped-files.js';
+import type { Ledger } from '../session/cookies.js';
+import { type Claim, claimHost } from '../session/host.js';
+import type { WatchedTestbed } from '../session/link-watch.js';
+import { Relay, watchForSilence } from '../session/relay.js';
+import { installRigFlows, removeRigFlows } from '../session/rig-flows.js';
+import type { RunContext } from '../session/run-context.js';
+import { startSamplingService } from '../session/sampling.js';
+import { SecondConnection } from '../session/second-connection.js';
+import { beginStay, lockRequestOf, type Stay, tellUser, usableTables } from '../session/session.js';
+import { deviceRecord, freshDeviceRecord, networkRecord } from '../session/testbed-record.js';
+import { failAfter, InputError, messageOf } from '../system/errors.js';
+import { INTERRUPTED, unlessInterrupted } from '../system/interruption.js';
+import { packageRoot } from '../system/shipped-files.js';
+import { Journal } from '../system/undo-log.js';
+import { type Isolation, prepareSandbox } from '../testbed/sandbox.js';
 import { openTestbed, type Testbed } from '../testbed/testbed.js';
 import { serveDiagnostics } from './failures/diagnostics.js';
-import { Findings } from './findings.js';
-import { INTERRUPTED, unlessInterrupted } from './interruption.js';
 import type { Job } from './job.js';
-import type { WatchedTestbed } from './lab/link-watch.js';
-import { beginStay, claimantOf, type Stay, tellUser, usableTables } from './lab/stay.js';
-import { deviceRecord, freshDeviceRecord, networkRecord } from './lab/testbed-record.js';
-import type { Ledger } from './ledger.js';
-import { perform } from './plans/conductor.js';
-import { Relay, watchForSilence } from './relay.js';
-import { installRigFlows, removeRigFlows } from './rig-flows.js';
-import { SecondConnection } from './second-connection.js';
-import type { RunContext } from './run-context.js';
-import { startSamplingService } from './sampling-service.js';
+import { perform } from './steps.js';
 
 async function existingMeters(channel: Channel): Promise<number[]> {
   const idsOf = async (meterId: number): Promise<number[]> => {
@@ -176,7 +174,7 @@ async function conduct(
 ): Promise<string | undefined> {
   const files = [...new Set(job.cases.map(({ file }) => file)), job.request.replay ?? '.'];
   const pathsInUse = [packageRoot, process.execPath, '.', job.outDir, ...files];
-  const runtimeDir = await furnishEnclosure(isolation, pathsInUse);
+  const runtimeDir = await prepareSandbox(isolation, pathsInUse);
   let testbed: Testbed | undefined;
   // A driver that was interrupted as it started has not been handed over, but its journal is open.
   const close = (): Promise<void> => testbed?.close() ?? Journal.closeAll();
@@ -207,7 +205,7 @@ export async function ownRun(
   let isBadInput = false;
   let claim: Claim | undefined;
   try {
-    claim = await claimHost(job.topology, claimantOf(job, interrupt));
+    claim = await claimHost(job.topology, lockRequestOf(job, interrupt));
     if (job.request.wait) job.result.run.startedAt = new Date().toISOString();
     tellUser(claim.remarks);
     stoppedBecause = await conduct(job, isolation, interrupt);

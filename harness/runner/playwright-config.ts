@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
 import type { PlaywrightTestConfig, Project } from '@playwright/test';
 import { z } from 'zod';
-import { bundledScript, packageRoot } from '../testbed/shipped-files.js';
-import { projectSchema, readRunContext } from './run-context.js';
+import { projectSchema, readRunContext } from '../session/run-context.js';
+import { bundledScript, packageRoot } from '../system/shipped-files.js';
 import { literally } from './stages.js';
 
 /** A coarse bucket on a busy host needs minutes; every single wait has a deadline of its own. */

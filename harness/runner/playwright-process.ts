@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { execaNode } from 'execa';
-import { bundledScript, isShippedSuite } from '../testbed/shipped-files.js';
-import { killGroup } from './process-group.js';
+import { killGroup } from '../system/process-group.js';
+import { bundledScript, isShippedSuite } from '../system/shipped-files.js';
 import type { RunnerEvent } from './reporter.js';
 
 /** The shipped cases need neither TypeScript's loader nor certificates, which each process would load. */

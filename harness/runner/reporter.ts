@@ -8,9 +8,9 @@ import type {
   TestError,
   TestResult,
 } from '@playwright/test/reporter';
-import { type CaseLog, caseLogSchema, emptyLog, LOG_ATTACHMENT } from './case-log.js';
+import type { PatternSource } from '../ryu/pattern-runner.js';
+import { type CaseLog, caseLogSchema, emptyLog, LOG_ATTACHMENT } from '../verdicts/outcome.js';
 import type { TapProgram } from './plans/plan-file.js';
-import type { PatternSource } from './ryu/pattern-runner.js';
 
 export interface CaseEntry {
   id: string;

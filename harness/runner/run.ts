@@ -1,13 +1,13 @@
-// A run as seen from outside its enclosure.
+// A run as seen from outside its sandbox.
 import { execa } from 'execa';
 import { isVirtual } from '../drivers/registry.js';
 import { heldSecrets } from '../drivers/ssh/secrets.js';
-import { ExitStatus } from '../report/outcome.js';
 import { claimFolder } from '../report/result-folder.js';
-import { planEnclosure } from '../testbed/enclosure.js';
+import { ExitStatus } from '../report/tally.js';
+import { RigError } from '../system/errors.js';
+import { bundledScript } from '../system/shipped-files.js';
 import { requireSpareInterfaces } from '../testbed/host-interfaces.js';
-import { bundledScript } from '../testbed/shipped-files.js';
-import { RigError } from '../traffic/programs.js';
+import { planSandbox } from '../testbed/sandbox.js';
 import type { Job } from './job.js';
 import type { OwnerMessage } from './owner-process.js';
 
@@ -18,8 +18,8 @@ const SAME_KEYSTROKE_MS = 1000;
 /** The owner only passes messages on, and needs no large nursery. */
 const OWNER_OPTIONS = ['--max-semi-space-size=2'];
 
-/** Has the enclosure's first process do the task, and passes Ctrl-C on to it. */
-export async function runEnclosed(
+/** Has the sandbox's first process do the task, and passes Ctrl-C on to it. */
+export async function runSandboxed(
   prefix: readonly string[],
   task: OwnerMessage,
   output: 'inherit' | 'ignore' = 'inherit',
@@ -57,11 +57,11 @@ export async function runEnclosed(
 /** Gives the exit status. */
 export async function runJob(job: Job, output: 'inherit' | 'ignore' = 'inherit'): Promise<number> {
   if (job.topology.ports.length > 0) await requireSpareInterfaces(job.topology.ports);
-  const { isolation, prefix } = await planEnclosure(isVirtual(job.topology.device));
+  const { isolation, prefix } = await planSandbox(isVirtual(job.topology.device));
   claimFolder(job.outDir, job.result);
 
   const task = { type: 'job', job, isolation, secrets: heldSecrets() } as const;
-  const { exitCode, signal } = await runEnclosed(prefix, task, output);
+  const { exitCode, signal } = await runSandboxed(prefix, task, output);
   if (exitCode !== undefined && exitCode <= ExitStatus.undecided) return exitCode;
   const later = isolation === 'network' ? '' : ' The next run puts back what it had changed.';
   const how = signal ?? (exitCode === undefined ? 'by a signal' : `status ${exitCode}`);

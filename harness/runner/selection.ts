@@ -1,6 +1,6 @@
 // From the command line's choices to the cases that run.
-import { InputError, suggestion } from '../testbed/input-error.js';
-import { messageOf } from '../drivers/caught-error.js';
+import { InputError, messageOf } from '../system/errors.js';
+import { suggestion } from '../system/suggestion.js';
 import { RIG_SUITE } from './catalogue.js';
 import type { CaseEntry } from './reporter.js';
 

@@ -2,12 +2,12 @@
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isShippedSuite } from '../testbed/shipped-files.js';
+import type { PatternTask } from '../ryu/pattern-runner.js';
+import type { ProjectPlan } from '../session/run-context.js';
+import { isShippedSuite } from '../system/shipped-files.js';
 import type { CaseGroup } from './catalogue.js';
 import type { TapProgram } from './plans/plan-file.js';
 import type { CaseEntry } from './reporter.js';
-import type { ProjectPlan } from './run-context.js';
-import type { PatternTask } from './ryu/pattern-runner.js';
 import { isDisruptive, isRigCase } from './selection.js';
 
 export interface Stage {

@@ -5,18 +5,18 @@ import { exportFaults, exportVariants } from './faults/exports.js';
 import { forwardingFaults } from './faults/forwarding.js';
 import { limiterFaults } from './faults/limiters.js';
 import { meterTableFaults } from './faults/meter-table.js';
-import { pica8Variants } from './variants/pica8.js';
 import { policingFaults } from './faults/policing.js';
-import { procurveVariants } from './variants/procurve.js';
 import { puntFaults } from './faults/punts.js';
 import { timeoutFaults } from './faults/timeouts.js';
 import { wildcardSamplingFaults, wildcardSamplingVariants } from './faults/wildcard-sampling.js';
-import { type Departure, type Parts, referenceParts } from './parts.js';
+import { type Parts, type Quirk, referenceParts } from './parts.js';
 import { variants as generalVariants } from './variants/choices.js';
+import { pica8Variants } from './variants/pica8.js';
+import { procurveVariants } from './variants/procurve.js';
 
-export type { Departure };
+export type { Quirk };
 
-export const variants: readonly Departure[] = [
+export const variants: readonly Quirk[] = [
   ...generalVariants,
   ...pica8Variants,
   ...procurveVariants,
@@ -24,7 +24,7 @@ export const variants: readonly Departure[] = [
   ...wildcardSamplingVariants,
 ];
 
-export const faults: readonly Departure[] = [
+export const faults: readonly Quirk[] = [
   ...policingFaults,
   ...meterTableFaults,
   ...counterFaults,
@@ -38,7 +38,7 @@ export const faults: readonly Departure[] = [
 ];
 
 /** In the catalogue's order, variants first, so that the order of the names changes nothing. */
-export function departuresNamed(names: readonly string[]): Departure[] {
+export function quirksNamed(names: readonly string[]): Quirk[] {
   const all = [...variants, ...faults];
   const stranger = names.find((name) => !all.some((one) => one.name === name));
   if (stranger !== undefined) throw new RangeError(`"${stranger}" is no fault and no variant`);
@@ -46,7 +46,7 @@ export function departuresNamed(names: readonly string[]): Departure[] {
 }
 
 export function partsWith(names: readonly string[]): Parts {
-  return departuresNamed(names).reduce(
+  return quirksNamed(names).reduce(
     (usual, { replace }) => ({ ...usual, ...replace(usual) }),
     referenceParts,
   );

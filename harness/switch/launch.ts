@@ -1,8 +1,8 @@
 // How the switch's process is started. It is a process of its own since `cap` may abort it.
 import { fileURLToPath } from 'node:url';
 import type { TcpAddress } from '../openflow/connect.js';
-import type { HpSettings } from './variants/procurve.js';
 import type { SflowExport } from './management/client.js';
+import type { HpSettings } from './variants/procurve.js';
 
 export interface SwitchSettings {
   ports: readonly { port: number; interface: string; name?: string }[];
@@ -11,7 +11,7 @@ export interface SwitchSettings {
   /** In hexadecimal. */
   datapathId: string;
   /** The names of faults and variants. */
-  departures: readonly string[];
+  quirks: readonly string[];
   /** For the stand-in of a ProCurve. */
   hp?: HpSettings;
   sflow?: SflowExport;

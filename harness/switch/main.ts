@@ -5,11 +5,11 @@ import { LivePort } from '../packet/live-port.js';
 import { partsWith } from './catalogue.js';
 import { Controllers } from './control/controllers.js';
 import { Datapath } from './datapath.js';
-import { withHpSettings } from './variants/procurve.js';
 import { READY, type SwitchSettings } from './launch.js';
 import { type LinkState, listLinks, watchLinks } from './links.js';
 import { startManagement } from './management/server.js';
 import type { Attachment } from './port.js';
+import { withHpSettings } from './variants/procurve.js';
 
 const EXPIRY_CHECK_MS = 20;
 /** The kernel's receive rings, which carry frames over a stall, share this much memory. */
@@ -46,7 +46,7 @@ async function start(settings: SwitchSettings): Promise<void> {
   const known = await listLinks();
   const ringBytes = Math.min(RING_BYTES.most, Math.floor(RING_BYTES.all / ports.length));
   const controllers = new Controllers();
-  const parts = partsWith(settings.departures);
+  const parts = partsWith(settings.quirks);
   const datapath: Datapath = new Datapath({
     id: BigInt(`0x${settings.datapathId}`),
     software: packageVersion(),

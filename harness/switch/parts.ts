@@ -11,16 +11,16 @@ import type { Answer } from '../openflow/v13/multipart.js';
 import { supportedVersions } from '../openflow/versions.js';
 import { type Counter, ExactCounter } from './counter.js';
 import type { Datapath } from './datapath.js';
-import type { Step } from './flows/step.js';
 import type { FlowTables } from './flows/flow-tables.js';
 import { type Flow, type Removal, removalOf } from './flows/flow.js';
+import type { Step } from './flows/step.js';
 import { type Timers, timersOf } from './flows/timers.js';
 import type { Packet } from './frames/packet.js';
 import { type LimiterParts, referenceLimiterParts } from './limiters/limiter-parts.js';
 import {
   type BandLimit,
-  type BucketSize,
   bucketSize,
+  type BucketSize,
   SmoothBucket,
   type TokenBucket,
   tokenCost,
@@ -43,8 +43,8 @@ import {
 } from './meters/meter.js';
 import { remarkedDscp } from './meters/remark.js';
 import { resubmit } from './pipeline.js';
-import { type ExportParts, exportParts } from './sampling/export-parts.js';
-import { type WildcardParts, wildcardParts } from './wildcard-sampling/wildcard-parts.js';
+import { exportParts, type ExportParts } from './sampling/export-parts.js';
+import { wildcardParts, type WildcardParts } from './wildcard-sampling/wildcard-parts.js';
 
 export interface Parts extends ExportParts, WildcardParts, LimiterParts {
   /** The wire versions of OpenFlow that it speaks. */
@@ -178,7 +178,7 @@ export const referenceParts: Parts = {
 export type Replacement = (usual: Parts) => Partial<Parts>;
 
 /** A fault, or a lawful variant. */
-export interface Departure {
+export interface Quirk {
   name: string;
   summary: string;
   replace: Replacement;
@@ -191,6 +191,6 @@ export interface Departure {
     Partial<LimiterNumbers>;
 }
 
-export function departure(name: string, summary: string, replace: Replacement): Departure {
+export function quirk(name: string, summary: string, replace: Replacement): Quirk {
   return { name, summary, replace };
 }

@@ -1,8 +1,8 @@
 // The guard between test traffic and a network that is in use.
 import { z } from 'zod';
-import { mustBe } from '../drivers/settings.js';
-import { runProgram } from '../traffic/programs.js';
-import { InputError } from './input-error.js';
+import { InputError } from '../system/errors.js';
+import { runProgram } from '../system/programs.js';
+import { mustBe } from '../system/schema.js';
 import type { WrittenBinding } from './topology.js';
 
 /** No leading dash, so that no program takes the name for an option. */

@@ -2,10 +2,10 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import type { SflowAgent } from '../drivers/sampling.js';
-import { fieldsOf, mustBe, wholeNumber } from '../drivers/settings.js';
 import type { TcpAddress } from '../openflow/connect.js';
 import { formatIpv6, parseIpv6 } from '../packet/addresses.js';
 import { SFLOW_PORT } from '../packet/sflow/datagram.js';
+import { fieldsOf, mustBe, wholeNumber } from '../system/schema.js';
 
 const ADDRESS = /^(?:udp:)?(?:\[(?<ipv6>[^\]]+)\]|(?<ipv4>[\d.]+))(?::(?<port>\d{1,5}))?$/;
 

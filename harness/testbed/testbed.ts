@@ -1,18 +1,16 @@
 // From a topology to a device that answers, with its ports known by number.
+import type { Deviations } from '../drivers/deviations.js';
 import type { DriverContext, PortBinding, RunningDevice } from '../drivers/driver.js';
 import { startDevice } from '../drivers/registry.js';
-import type { Deviations } from '../drivers/settings.js';
-import { failAfter } from '../drivers/caught-error.js';
 import { layVirtualCables } from '../drivers/virtual-cables.js';
 import { Channel, REPLY_TIMEOUT_MS } from '../openflow/channel.js';
 import { ReservedPort } from '../openflow/reserved.js';
 import type { AnswerTo } from '../openflow/v13/multipart.js';
 import type { PortDescription } from '../openflow/v13/ports.js';
 import { wireVersions } from '../openflow/versions.js';
+import { failAfter, InputError, RigError } from '../system/errors.js';
 import type { Cable } from '../traffic/cable.js';
-import { RigError } from '../traffic/programs.js';
 import { hostInterfaces } from './host-interfaces.js';
-import { InputError } from './input-error.js';
 import { type Layout, NO_NETWORK } from './network/layout.js';
 import { startNetwork, type VirtualNetwork } from './network/virtual-network.js';
 import type { Loop } from './network/written.js';

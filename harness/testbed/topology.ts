@@ -1,10 +1,13 @@
 import { dirname } from 'node:path';
 import { z } from 'zod';
+import { deviationsSchema } from '../drivers/deviations.js';
 import type { PortBinding } from '../drivers/driver.js';
 import { deviceSchema, isVirtual, portProblem } from '../drivers/registry.js';
-import { deviationsSchema, fieldsOf, mustBe, textField } from '../drivers/settings.js';
 import { settleLogin } from '../drivers/ssh/settings.js';
 import { ReservedPort } from '../openflow/reserved.js';
+import { fieldsOf, mustBe, textField } from '../system/schema.js';
+import { findYaml } from '../system/shipped-files.js';
+import { readYamlFile } from '../system/yaml-file.js';
 import { interfaceName } from './host-interfaces.js';
 import {
   type Loop,
@@ -15,8 +18,6 @@ import {
   type WrittenNetwork,
 } from './network/written.js';
 import { samplingSecondsSchema, sflowSchema } from './sampling-settings.js';
-import { findYaml } from './shipped-files.js';
-import { readYamlFile } from './yaml-file.js';
 
 const MAX_PORTS = 64;
 const portHint = mustBe('a port number from 1 up, or the name of a port');

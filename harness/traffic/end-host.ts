@@ -1,5 +1,5 @@
+import { openNamespace, runWithin } from '../system/namespace.js';
 import type { Cable } from './cable.js';
-import { openNamespace, runWithin } from './namespace.js';
 
 export interface HostAddress {
   mac: string;

@@ -1,10 +1,10 @@
 import { execa } from 'execa';
 import { z } from 'zod';
-import { Disturbed } from '../analysis/verdict.js';
+import { Disturbed } from '../system/errors.js';
+import { programFailure } from '../system/programs.js';
+import { pollUntil } from '../system/waiting.js';
 import type { Cable } from './cable.js';
 import { type EndHost, type HostAddress, layShortcut, startEndHost } from './end-host.js';
-import { programFailure } from './programs.js';
-import { pollUntil } from './waiting.js';
 
 export interface IperfSpec {
   from: number;

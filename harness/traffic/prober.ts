@@ -3,8 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { execaNode, type ResultPromise } from 'execa';
 import { type FrameSpec, FrameTemplate } from '../packet/frame.js';
 import { readTag } from '../packet/tag.js';
+import { RigError } from '../system/errors.js';
 import { type Cable, interfaceOf, witnessFrame } from './cable.js';
-import { RigError } from './programs.js';
 
 /** A frame to send or one that arrived. The first from the child is empty, and means "ready". */
 export interface ProbeMessage {

@@ -4,11 +4,11 @@ import { ReservedPort } from '../openflow/reserved.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
 import { type CapturedFrame, LINKTYPE_ETHERNET } from '../packet/captured-frame.js';
 import { readTag } from '../packet/tag.js';
+import { RigError } from '../system/errors.js';
+import { pollUntil } from '../system/waiting.js';
 import { type Cable, interfaceOf, witnessFrame } from './cable.js';
 import type { Prober } from './prober.js';
-import { RigError } from './programs.js';
 import { startTap, type Tap } from './tap.js';
-import { pollUntil } from './waiting.js';
 
 export interface Bench {
   cables: readonly Cable[];

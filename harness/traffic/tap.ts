@@ -1,8 +1,9 @@
 import { execa } from 'execa';
 import { CaptureReader } from '../packet/capture-reader.js';
 import type { CapturedFrame } from '../packet/captured-frame.js';
-import { programFailure, RigError } from './programs.js';
-import { pollUntil } from './waiting.js';
+import type { RigError } from '../system/errors.js';
+import { programFailure } from '../system/programs.js';
+import { pollUntil } from '../system/waiting.js';
 
 const START_TIMEOUT_MS = 10_000;
 const BUFFER_MEGABYTES = { usual: 16, small: 4 };

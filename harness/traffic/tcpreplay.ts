@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { pcapFileHeader, RECORD_HEADER_BYTES, startPcapRecord } from '../packet/pcap.js';
-import { runProgram } from './programs.js';
+import { runProgram } from '../system/programs.js';
 import type { PortSchedule } from './schedule.js';
 
 const CHUNK_BYTES = 1 << 20;

@@ -1,5 +1,5 @@
 import { about, remark, test } from 'switchproof';
-import { dialectInWords, dscpMap, lawfulRemarks } from '#internal';
+import { dialectInWords, dscpMap, lawfulRemarks } from 'switchproof/kit';
 import { REMARK_BAND, SPECIFICATION } from './remarked-path.js';
 
 test(

@@ -7,7 +7,7 @@ import {
   remark,
   test,
 } from 'switchproof';
-import { dscpRates, frameCost, isRemarked, meanRateOf } from '#internal';
+import { dscpRates, frameCost, isRemarked, meanRateOf } from 'switchproof/kit';
 import { AF11, delivered, REMARK_BAND, remarkPath, SPECIFICATION } from './remarked-path.js';
 
 const frame = { dscp: AF11 };

@@ -1,5 +1,5 @@
 import { about, flowMessage, type FrameSpec, outputTo, measureNoLoss, test } from 'switchproof';
-import { type Damage, onTheMerits } from '#internal';
+import { type Damage, unlessFullOrDenied } from 'switchproof/kit';
 import { AF11, checkMostAreRemarked, flooding, REMARK_BAND, remarkPath } from './remarked-path.js';
 
 const ipCases: { name: string; words: string; kind: FrameSpec }[] = [
@@ -55,7 +55,7 @@ for (const { name, words, kind } of otherCases) {
       const [from, to] = device.ports;
       const meter = await device.addMeter({ bands: [slowBand(1)] });
       const flow = device.prepareFlow({ match: { inPort: from }, meter, actions: [outputTo(to)] });
-      const error = onTheMerits(await device.attempt(flowMessage(flow)));
+      const error = unlessFullOrDenied(await device.attempt(flowMessage(flow)));
       if (error !== undefined)
         device.unsupported(
           `The switch answered a remark meter on a flow that does not name IP with ${error}.`,

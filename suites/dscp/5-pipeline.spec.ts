@@ -8,7 +8,7 @@ import {
   measureNoLoss,
   test,
 } from 'switchproof';
-import { assuredForwarding, dscpOf, isRemarked } from '#internal';
+import { assuredForwarding, dscpOf, isRemarked } from 'switchproof/kit';
 import {
   AF11,
   checkMostAreRemarked,

@@ -13,11 +13,11 @@ import {
   dscpMap,
   dscpName,
   ethTypeOf,
-  type Flood,
+  type RemarkLoad,
   type FrameFate,
   isRemarked,
-  planFlood,
-} from '#internal';
+  planRemarkLoad,
+} from 'switchproof/kit';
 
 export const SPECIFICATION = 'OpenFlow Switch Specification 1.3';
 export const REMARK_BAND = `${SPECIFICATION}, "Meter Bands" and "Meter Modification"`;
@@ -47,13 +47,13 @@ export async function remarkPath(
 }
 
 export interface Flooding {
-  slowBand: Flood['band'];
+  slowBand: RemarkLoad['band'];
   /** Sends each kind of frame in turn, far beyond a slow band's rate. */
   flood: (route: Route, kinds: readonly FrameSpec[], stretch?: number) => Promise<Trial>;
 }
 
 export async function flooding(device: Device, wire: Wire): Promise<Flooding> {
-  const { band, frames, pktps } = await planFlood(device, wire);
+  const { band, frames, pktps } = await planRemarkLoad(device, wire);
   return {
     slowBand: band,
     flood: (route, kinds, stretch = 1): Promise<Trial> =>

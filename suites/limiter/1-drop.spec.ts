@@ -1,8 +1,8 @@
-import { declareBurstCases, declareRefillCases } from '../policing/burst.js';
-import { Family } from '../policing/family.js';
-import { declareModifyCases } from '../policing/modify.js';
-import { declareRateCases, declareUnderRateCases } from '../policing/rate.js';
-import { declareSharingCases } from '../policing/sharing.js';
+import { declareBurstCases, declareRefillCases } from '../meter/policing/burst.js';
+import { Family } from '../meter/policing/family.js';
+import { declareModifyCases } from '../meter/policing/modify.js';
+import { declareRateCases, declareUnderRateCases } from '../meter/policing/rate.js';
+import { declareSharingCases } from '../meter/policing/sharing.js';
 import { DESCRIPTION } from './proposal.js';
 
 const family = new Family(

@@ -1,6 +1,6 @@
 import { about, drop, measureNoLoss, outputTo, test } from 'switchproof';
-import { assuredForwarding, dscpMap, dscpRates, lawfulRemarks } from '#internal';
-import { policingTest, rateInWords } from '../policing/family.js';
+import { assuredForwarding, dscpMap, dscpRates, lawfulRemarks } from 'switchproof/kit';
+import { policingTest, rateInWords } from '../meter/policing/family.js';
 import { AF22, DESCRIPTION, DIFFSERV, IPV4, mark, unmarked } from './proposal.js';
 
 const frame = { dscp: AF22 };

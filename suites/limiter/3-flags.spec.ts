@@ -1,5 +1,5 @@
 import { about, Disturbed, drop, measureNoLoss, outputTo, test } from 'switchproof';
-import { udpTo } from '../policing/family.js';
+import { udpTo } from '../meter/policing/family.js';
 import { AF22, DESCRIPTION, IPV4, mark } from './proposal.js';
 
 const RULE = "A limiter's value counts only when its flag is set";

@@ -1,6 +1,6 @@
 import { about, drop, outputTo, ReservedLimiter, test } from 'switchproof';
-import { formatLimiter, limiterSettings, onTheMerits } from '#internal';
-import { udpTo } from '../policing/family.js';
+import { formatLimiter, limiterSettings, unlessFullOrDenied } from 'switchproof/kit';
+import { udpTo } from '../meter/policing/family.js';
 import { DESCRIPTION, mark } from './proposal.js';
 import { checkReadBack, plainBand } from './read-back.js';
 
@@ -112,7 +112,7 @@ test(
       if (END_IDS.includes(id) && !(await limiters.find(id)))
         note(`The switch does not take the id ${hex(id)}, and answers ${error ?? 'nothing'}.`);
       else if (error === undefined) kept.push(settings);
-      else check(`the id ${hex(id)} is accepted`, false, onTheMerits(error));
+      else check(`the id ${hex(id)} is accepted`, false, unlessFullOrDenied(error));
     }
 
     for (const sent of kept)

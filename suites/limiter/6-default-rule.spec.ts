@@ -7,8 +7,8 @@ import {
   toController,
   type Trial,
 } from 'switchproof';
-import { limiterDeletion, limiterSettings } from '#internal';
-import { lostWithoutPolicer, packetInLoad } from '../policing/packet-ins.js';
+import { limiterDeletion, limiterSettings } from 'switchproof/kit';
+import { lostWithoutPolicer, packetInLoad } from '../meter/policing/packet-ins.js';
 import { DESCRIPTION } from './proposal.js';
 import { checkReadBack, plainBand } from './read-back.js';
 

@@ -6,7 +6,7 @@ import {
   outputTo,
   setField,
 } from 'switchproof';
-import { policingTest, udpTo } from '../policing/family.js';
+import { policingTest, udpTo } from '../meter/policing/family.js';
 import { KINDS, useOf } from './uses.js';
 
 interface Use {

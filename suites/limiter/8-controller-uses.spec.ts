@@ -1,6 +1,6 @@
 import { about, ReservedLimiter, test, toController } from 'switchproof';
-import { policingTest } from '../policing/family.js';
-import { measurePacketIns, packetInBand } from '../policing/packet-ins.js';
+import { policingTest } from '../meter/policing/family.js';
+import { measurePacketIns, packetInBand } from '../meter/policing/packet-ins.js';
 import { exposeLoneMiss, tableToMiss } from './table-miss.js';
 import { KINDS, useOf } from './uses.js';
 

@@ -7,7 +7,7 @@ import {
   measureNoLoss,
   test,
 } from 'switchproof';
-import { dscpName, dscpRates, type PolicerKind } from '#internal';
+import { dscpName, dscpRates, type PolicerKind } from 'switchproof/kit';
 import { DIFFSERV, mark } from './proposal.js';
 import { measureQueues, queueCounts } from './queue-counts.js';
 import { KINDS, useOf } from './uses.js';

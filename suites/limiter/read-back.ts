@@ -1,5 +1,5 @@
 import { type BandSpec, type CheckRule, drop } from 'switchproof';
-import { formatLimiter, type Limiters, type LimiterSettings } from '#internal';
+import { formatLimiter, type Limiters, type LimiterSettings } from 'switchproof/kit';
 import { mark } from './proposal.js';
 
 /** The simplest limiter that the switch promises, for cases that are not about its rate. */

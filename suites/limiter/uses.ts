@@ -1,4 +1,4 @@
-import type { PolicerKind } from '#internal';
+import type { PolicerKind } from 'switchproof/kit';
 import { USE_CASES } from './proposal.js';
 
 export const KINDS: readonly PolicerKind[] = ['limiter', 'meter'];

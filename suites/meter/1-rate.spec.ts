@@ -1,4 +1,4 @@
-import { declareRateCases, declareUnderRateCases } from '../policing/rate.js';
+import { declareRateCases, declareUnderRateCases } from './policing/rate.js';
 import { meterFamily } from './policed-path.js';
 
 declareRateCases(meterFamily);

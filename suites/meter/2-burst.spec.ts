@@ -1,4 +1,4 @@
-import { declareBurstCases, declareRefillCases } from '../policing/burst.js';
+import { declareBurstCases, declareRefillCases } from './policing/burst.js';
 import { meterFamily } from './policed-path.js';
 
 declareBurstCases(meterFamily);

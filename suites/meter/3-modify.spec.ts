@@ -1,4 +1,4 @@
-import { declareModifyCases } from '../policing/modify.js';
+import { declareModifyCases } from './policing/modify.js';
 import { meterFamily } from './policed-path.js';
 
 declareModifyCases(meterFamily);

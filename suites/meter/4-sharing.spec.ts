@@ -1,7 +1,7 @@
 import { about, drop, test, toController } from 'switchproof';
-import { ReservedMeter } from '#internal';
-import { measurePacketIns, packetInBand } from '../policing/packet-ins.js';
-import { declareSharingCases } from '../policing/sharing.js';
+import { ReservedMeter } from 'switchproof/kit';
+import { measurePacketIns, packetInBand } from './policing/packet-ins.js';
+import { declareSharingCases } from './policing/sharing.js';
 import { METER_BANDS, METER_MOD, meterFamily, routeThrough } from './policed-path.js';
 
 declareSharingCases(meterFamily);

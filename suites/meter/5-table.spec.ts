@@ -14,9 +14,9 @@ import {
   type MeterConfig,
   meterDeletion,
   meterMessage,
-  onTheMerits,
+  unlessFullOrDenied,
   ReservedMeter,
-} from '#internal';
+} from 'switchproof/kit';
 import { METER_MOD, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
 import { plainMeter, requireMeters } from './plain-meter.js';
 
@@ -31,7 +31,9 @@ test(
     const features = await device.meterFeatures();
     const { maxMeters, maxBands, bandTypes, capabilities } = features;
     const answerTo = async (spec: MeterSpec): Promise<string | undefined> => {
-      const error = onTheMerits(await device.attempt(meterMessage(device.freeMeterId(), spec)));
+      const error = unlessFullOrDenied(
+        await device.attempt(meterMessage(device.freeMeterId(), spec)),
+      );
       await device.clear();
       return error;
     };
@@ -85,7 +87,7 @@ test(
     // The same flow without the meter shows that only the meter can be at fault.
     await device.addFlow(plain);
 
-    const error = onTheMerits(
+    const error = unlessFullOrDenied(
       await device.attempt(flowMessage(device.prepareFlow({ ...plain, meter: meterId }))),
     );
 
@@ -94,7 +96,7 @@ test(
     const refusal = await device.channel.query({ type: 'meterStats', meterId }).then(
       () => undefined,
       (cause: unknown) => {
-        if (cause instanceof Refusal) return onTheMerits(cause.error);
+        if (cause instanceof Refusal) return unlessFullOrDenied(cause.error);
         throw cause;
       },
     );

@@ -6,7 +6,7 @@ import {
   type MessageOf,
   meterMessage,
   ReservedMeter,
-} from '#internal';
+} from 'switchproof/kit';
 import { METER_BANDS, METER_MOD, routeThrough } from './policed-path.js';
 import { requireMeters } from './plain-meter.js';
 

@@ -1,5 +1,5 @@
 import { about, type Device, drop, exactly, Inconclusive, test } from 'switchproof';
-import { type Counter, type FrameFate, type MeterStats } from '#internal';
+import { type Counter, type FrameFate, type MeterStats } from 'switchproof/kit';
 import { requireMeters } from './plain-meter.js';
 import { type PolicedPath, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
 

@@ -1,5 +1,5 @@
 import { about, drop, exactly, IpProto, outputTo, test } from 'switchproof';
-import { FrameTemplate, IPERF_DATA_PORT, loadRecordedFrames } from '#internal';
+import { FrameTemplate, IPERF_DATA_PORT, loadRecordedFrames } from 'switchproof/kit';
 import { METER_BANDS, police } from './policed-path.js';
 
 const ON_FRAME_BYTES = 'The rate is that of whole frames in the capture, not of payload';

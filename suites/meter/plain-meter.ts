@@ -1,5 +1,5 @@
 import { type BandSpec, type Device, drop, remark } from 'switchproof';
-import type { MeterFeatures } from '#internal';
+import type { MeterFeatures } from 'switchproof/kit';
 
 /** The simplest meter that these features promise, for cases that are not about its rate. */
 export function plainMeter({ capabilities, bandTypes }: MeterFeatures): { bands: [BandSpec] } {

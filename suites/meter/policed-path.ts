@@ -1,7 +1,7 @@
 import { type BandSpec, type Device, type Flow, type MatchSpec, outputTo } from 'switchproof';
-import { Family } from '../policing/family.js';
+import { Family } from './policing/family.js';
 
-export { udpTo } from '../policing/family.js';
+export { udpTo } from './policing/family.js';
 
 export const SPECIFICATION = 'OpenFlow Switch Specification 1.3';
 export const METER_TABLE = `${SPECIFICATION}, "Meter Table"`;

@@ -1,14 +1,14 @@
 // The same protection for a switch without `learn`: the harness adds the temporary flow.
 import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
 import {
-  type Bounds,
+  type TimeBounds,
   elapsed,
-  type Episode,
-  episodesOf,
-  firstEpisodeAges,
+  type PuntCycle,
+  puntCyclesOf,
+  firstPuntCycleAges,
   isPunted,
-} from '#internal';
-import { passagesByKey } from './entrance.js';
+} from 'switchproof/kit';
+import { lookupsByKey } from './entrance.js';
 import { DOCUMENT, type Pipeline, pipelines } from './pipelines.js';
 import { protectByController } from './protection.js';
 import { drawPunts, livesOf } from './timeline.js';
@@ -20,7 +20,7 @@ const FRAMES_PER_SECOND = 200;
 const MARGIN_SECONDS = 0.4;
 
 /** From the flow-mod until frames were held back. */
-export function biteAfter(added: Bounds, { first, leaked, held }: Episode): Bounds {
+export function biteAfter(added: TimeBounds, { first, leaked, held }: PuntCycle): TimeBounds {
   const bitten = { low: (leaked.at(-1) ?? first).low, high: held[0]?.high ?? Infinity };
   const { low, high } = elapsed(added, bitten);
   return { low: Math.max(0, low), high: Math.max(0, high) };
@@ -46,18 +46,18 @@ async function installed(fixtures: LaneFixtures, pipeline: Pipeline): Promise<vo
   );
   const added = (await finish())[0]?.[0];
 
-  const [passages = [], others = []] = passagesByKey(trial, keys.length);
+  const [lookups = [], others = []] = lookupsByKey(trial, keys.length);
   const graceSeconds = TIMEOUT_SECONDS / 2;
-  const episodes = episodesOf(passages, graceSeconds);
+  const cycles = puntCyclesOf(lookups, graceSeconds);
   const strands = [
-    { name: STEADY, passages },
-    { name: once.name, passages: others },
+    { name: STEADY, lookups },
+    { name: once.name, lookups: others },
   ];
-  drawPunts(fixtures, trial, strands, livesOf(episodes));
-  if (!passages[0] || !others[0]) throw new Disturbed('A frame was lost. Free the processor.');
-  const [first] = episodes;
-  if (!isPunted(passages[0]) || !isPunted(others[0])) lane.doubtMissingPunt();
-  if (!check('the first frame is punted', isPunted(passages[0])) || !first) return;
+  drawPunts(fixtures, trial, strands, livesOf(cycles));
+  if (!lookups[0] || !others[0]) throw new Disturbed('A frame was lost. Free the processor.');
+  const [first] = cycles;
+  if (!isPunted(lookups[0]) || !isPunted(others[0])) lane.doubtMissingPunt();
+  if (!check('the first frame is punted', isPunted(lookups[0])) || !first) return;
   if (!check('the punt has the addresses that were sent', added !== undefined) || !added) return;
   check('a frame of another key is punted meanwhile', isPunted(others[0]));
   const [firstHeld] = first.held;
@@ -66,7 +66,7 @@ async function installed(fixtures: LaneFixtures, pipeline: Pipeline): Promise<vo
     timing.measureLife(
       'life of the temporary flow',
       trial,
-      firstEpisodeAges(trial, { streams: [STEADY], graceSeconds, started }),
+      firstPuntCycleAges(trial, { streams: [STEADY], graceSeconds, started }),
       TIMEOUT_SECONDS,
     );
   }

@@ -1,10 +1,10 @@
 // What every pipeline must do.
 import { flowMessage, type LaneCase, type LaneFixtures, ReservedPort } from 'switchproof';
-import type { MessageOf } from '#internal';
+import type { MessageOf } from 'switchproof/kit';
 import { expires } from './expiry.js';
 import { DOCUMENT, type Pipeline, pipelines } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';
-import { lesson, sendVolleys } from './volleys.js';
+import { lesson, sendBursts } from './bursts.js';
 
 type Listed = Pick<
   MessageOf<'flowMod'>,
@@ -31,7 +31,7 @@ async function firstFrame(fixtures: LaneFixtures, pipeline: Pipeline): Promise<v
   const { entrance, learntFlows } = await protectByLearning(fixtures, pipeline, { timeoutSeconds });
   const first = { ...lesson('the first frame', key), bytes: 1514 };
   const later = { name: 'a later frame', key, frames: 1, punts: 0 };
-  const [sent] = (await sendVolleys(fixtures, entrance, [first], [later])).frames(first.name);
+  const [sent] = (await sendBursts(fixtures, entrance, [first], [later])).frames(first.name);
 
   const punt = sent?.arrivals.find(({ port }) => port === ReservedPort.controller);
   if (sent && punt) {
@@ -52,7 +52,7 @@ async function heldBack(fixtures: LaneFixtures, pipeline: Pipeline): Promise<voi
   const timeoutSeconds = lastingSeconds(fixtures);
   const { entrance, learntFlows } = await protectByLearning(fixtures, pipeline, { timeoutSeconds });
   const later = { name: 'later frames', key, frames: 11, punts: 0 };
-  const trial = await sendVolleys(fixtures, entrance, [lesson('the first frame', key)], [later]);
+  const trial = await sendBursts(fixtures, entrance, [lesson('the first frame', key)], [later]);
 
   const flow = device.prepareFlow({ table: learntFlows(key)[0]?.table, cookie: entrance.cookie });
   if (check('the learnt flow is listed', (await device.flowStats(flow)) !== undefined))
@@ -63,7 +63,7 @@ async function unlimited(fixtures: LaneFixtures, pipeline: Pipeline): Promise<vo
   const { key } = pipeline;
   const { entrance } = await protectByLearning(fixtures, pipeline, { timeoutSeconds: 0 });
   const later = { name: 'later frames', key, frames: 4, punts: 4 };
-  await sendVolleys(fixtures, entrance, [lesson('the first frame', key)], [later]);
+  await sendBursts(fixtures, entrance, [lesson('the first frame', key)], [later]);
 }
 
 async function independentKeys(fixtures: LaneFixtures, pipeline: Pipeline): Promise<void> {
@@ -74,7 +74,7 @@ async function independentKeys(fixtures: LaneFixtures, pipeline: Pipeline): Prom
   } = pipeline;
   const timeoutSeconds = lastingSeconds(fixtures);
   const { entrance } = await protectByLearning(fixtures, pipeline, { timeoutSeconds });
-  await sendVolleys(
+  await sendBursts(
     fixtures,
     entrance,
     [lesson('the first frame', key)],

@@ -10,7 +10,7 @@ import {
   type Stream,
   type Trial,
 } from 'switchproof';
-import { type Passage, passagesOf } from '#internal';
+import { type Lookup, lookupsOf } from 'switchproof/kit';
 import type { Key } from './pipelines.js';
 
 export interface Sending {
@@ -90,9 +90,9 @@ export class Entrance {
 }
 
 /** For each of a stream's keys, its frames in the order of sending. */
-export function passagesByKey(trial: Trial, keyCount: number): Passage[][] {
-  const byKey = Array.from({ length: keyCount }, (): Passage[] => []);
+export function lookupsByKey(trial: Trial, keyCount: number): Lookup[][] {
+  const byKey = Array.from({ length: keyCount }, (): Lookup[] => []);
   for (const fate of trial.frames())
-    byKey[keyIndexOf(fate.data)]?.push(...passagesOf(trial, [fate]));
+    byKey[keyIndexOf(fate.data)]?.push(...lookupsOf(trial, [fate]));
   return byKey;
 }

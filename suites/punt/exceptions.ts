@@ -10,7 +10,7 @@ import {
   subnetRoute,
 } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';
-import { lesson, sendVolleys } from './volleys.js';
+import { lesson, sendBursts } from './bursts.js';
 
 const FRAMES = 4;
 const request = arp.key;
@@ -21,7 +21,7 @@ async function broadcast(fixtures: LaneFixtures): Promise<void> {
   const timeoutSeconds = lastingSeconds(fixtures);
   const { entrance } = await protectByLearning(fixtures, subnetRoute, { timeoutSeconds });
   const key = { ...subnetRoute.key, ipDst: SUBNET_BROADCAST };
-  await sendVolleys(fixtures, entrance, [
+  await sendBursts(fixtures, entrance, [
     { name: 'frames to the broadcast address', key, frames: FRAMES, punts: 0 },
     lesson('a frame to a host', subnetRoute.key),
   ]);
@@ -36,7 +36,7 @@ async function goesOn(fixtures: LaneFixtures): Promise<void> {
     { name: 'later requests', key: request, frames: FRAMES, punts: 0 },
     { name: 'later replies', key: unasked, frames: FRAMES, punts: 0 },
   ];
-  const trial = await sendVolleys(fixtures, entrance, lessons, later);
+  const trial = await sendBursts(fixtures, entrance, lessons, later);
 
   for (const { name, key, frames } of [...lessons, ...later]) {
     // Each table that the frame goes on to sends a copy, beside the entrance's.
@@ -52,7 +52,7 @@ function neverLimited(form: Options['form']): LaneCase['run'] {
   return async (fixtures) => {
     const timeoutSeconds = lastingSeconds(fixtures);
     const { entrance } = await protectByLearning(fixtures, arp, { timeoutSeconds, form });
-    await sendVolleys(
+    await sendBursts(
       fixtures,
       entrance,
       [lesson('the first announcement', gratuitous)],
@@ -73,7 +73,7 @@ function conversation(form: Options['form'], punts: number): LaneCase['run'] {
   return async (fixtures) => {
     const timeoutSeconds = lastingSeconds(fixtures);
     const { entrance } = await protectByLearning(fixtures, arp, { timeoutSeconds, form });
-    await sendVolleys(
+    await sendBursts(
       fixtures,
       entrance,
       [lesson('the request', request), lesson('its reply', reply)],

@@ -2,18 +2,18 @@
 import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
 import {
   agesWhenAsked,
-  type Bounds,
-  episodesOf,
-  firstEpisodeAges,
+  type TimeBounds,
+  puntCyclesOf,
+  firstPuntCycleAges,
   isPunted,
   now,
-  passagesOf,
+  lookupsOf,
   sweptKeys,
-} from '#internal';
+} from 'switchproof/kit';
 import { DOCUMENT, type Pipeline, subnetRoute } from './pipelines.js';
 import { protectByLearning } from './protection.js';
 import { drawPunts, livesOf } from './timeline.js';
-import { CAP_ADVICE } from './volleys.js';
+import { CAP_ADVICE } from './bursts.js';
 
 const MARGIN_SECONDS = 0.2;
 /** Neighbouring keys differ in age by two frames' time: 10 ms. */
@@ -55,8 +55,8 @@ export async function expires(
   const pairs = sweptKeys(trial, SWEEP);
   const oldest = pairs.find(({ asked }) => !isPunted(asked));
   const strands = [
-    { name: SWEEP.taught, passages: pairs.map(({ taught }) => taught) },
-    { name: SWEEP.asked, passages: pairs.map(({ asked }) => asked) },
+    { name: SWEEP.taught, lookups: pairs.map(({ taught }) => taught) },
+    { name: SWEEP.asked, lookups: pairs.map(({ asked }) => asked) },
   ];
   drawPunts(
     fixtures,
@@ -65,7 +65,7 @@ export async function expires(
     oldest ? [{ low: oldest.taught.low, high: oldest.asked.high }] : [],
   );
   // A lost packet-in would look like a flow that stayed.
-  if (!passagesOf(trial, trial.frames(SWEEP.taught)).every(isPunted)) lane.doubtMissingPunt();
+  if (!lookupsOf(trial, trial.frames(SWEEP.taught)).every(isPunted)) lane.doubtMissingPunt();
   if (pairs.length < frames)
     throw new Disturbed(
       `Of ${frames} keys, ${frames - pairs.length} lost a frame or their first punt. ${CAP_ADVICE}`,
@@ -84,7 +84,7 @@ async function resumes(fixtures: LaneFixtures): Promise<void> {
     timeoutSeconds,
     learnFlags: ['sendFlowRemoved'],
   });
-  const removals: Bounds[] = [];
+  const removals: TimeBounds[] = [];
   device.channel.on('flowRemoved', ({ cookie }) => {
     if (cookie === entrance.cookie) removals.push(now());
   });
@@ -94,18 +94,18 @@ async function resumes(fixtures: LaneFixtures): Promise<void> {
   const stream = entrance.stream([subnetRoute.key], { pktps, frames: Math.ceil(pktps * seconds) });
   const trial = await lane.send(stream, { puntsPerSecond: 3 });
 
-  const passages = passagesOf(trial, trial.frames());
+  const lookups = lookupsOf(trial, trial.frames());
   const graceSeconds = Math.min(timing.lateSeconds, timeoutSeconds / 2);
-  const episodes = episodesOf(passages, graceSeconds);
-  drawPunts(fixtures, trial, [{ name: 'one key', passages }], livesOf(episodes));
-  const [opening] = passagesOf(trial, trial.frames().slice(0, 1));
+  const cycles = puntCyclesOf(lookups, graceSeconds);
+  drawPunts(fixtures, trial, [{ name: 'one key', lookups }], livesOf(cycles));
+  const [opening] = lookupsOf(trial, trial.frames().slice(0, 1));
   if (!opening) throw new Disturbed('The first frame was lost. Free the processor.');
-  const [first] = episodes;
+  const [first] = cycles;
   if (!isPunted(opening)) lane.doubtMissingPunt();
   if (!check('the first frame is punted', isPunted(opening)) || !first) return;
   const [removal] = removals;
   if (removal) measure('time until flow-removed came', exactly(removal.low - opening.low, 's'));
-  const ages = firstEpisodeAges(trial, { streams: [], graceSeconds });
+  const ages = firstPuntCycleAges(trial, { streams: [], graceSeconds });
   if (first.held.length > 0) timing.measureLife('time without punts', trial, ages, timeoutSeconds);
   timing.measure('time to take effect', trial, first.bite, 0);
   measure('punts that leaked', exactly(first.leaked.length, 'punts'));

@@ -10,7 +10,7 @@ import {
   subnetRoutePipeline,
   vpnMetadata,
 } from 'switchproof';
-import { DEFAULT_PUNT_TIMEOUTS } from '#internal';
+import { DEFAULT_PUNT_TIMEOUTS } from 'switchproof/kit';
 
 export const DOCUMENT = 'OpenDaylight, "Controller Punt Protection"';
 

@@ -1,6 +1,6 @@
 // Puts a pipeline on the switch, or does its work from the controller's side.
 import { type FlowSpec, flowMessage, type LaneFixtures, momentOf, toController } from 'switchproof';
-import { type Bounds, groupMessage, type MessageOf, now } from '#internal';
+import { type TimeBounds, groupMessage, type MessageOf, now } from 'switchproof/kit';
 import { Entrance, keyIndexOf } from './entrance.js';
 import type { Key, Options, Pipeline } from './pipelines.js';
 
@@ -12,7 +12,7 @@ export interface Learning {
 export interface Controlling {
   entrance: Entrance;
   /** Stops reacting. Gives, for each key, when the flows for it were added. */
-  finish: () => Promise<Bounds[][]>;
+  finish: () => Promise<TimeBounds[][]>;
 }
 
 const FIRST_GROUP_ID = 5000;
@@ -76,7 +76,7 @@ export async function protectByController(
       hardTimeoutSeconds: learnt.hardTimeoutSeconds,
       actions: [entrance.copy],
     };
-    return { flow, deafUntil: 0, adds: new Array<Promise<Bounds>>() };
+    return { flow, deafUntil: 0, adds: new Array<Promise<TimeBounds>>() };
   });
   const react = ({ data }: MessageOf<'packetIn'>): void => {
     const state = entrance.isWayOf(data) ? states[keyIndexOf(data)] : undefined;
@@ -95,7 +95,7 @@ export async function protectByController(
   device.channel.on('packetIn', react);
   return {
     entrance,
-    finish(): Promise<Bounds[][]> {
+    finish(): Promise<TimeBounds[][]> {
       device.channel.off('packetIn', react);
       return Promise.all(states.map(({ adds }) => Promise.all(adds)));
     },

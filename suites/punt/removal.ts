@@ -1,6 +1,6 @@
 // A learnt flow that has gone stays gone until a frame teaches it again.
 import { Disturbed, flowMessage, type LaneCase, type LaneFixtures, momentOf } from 'switchproof';
-import { type Bounds, isPunted, longestStallSeconds, now, passagesOf } from '#internal';
+import { type TimeBounds, isPunted, longestStallSeconds, now, lookupsOf } from 'switchproof/kit';
 import { subnetRoute } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';
 import { drawPunts } from './timeline.js';
@@ -21,8 +21,10 @@ async function staysGone(fixtures: LaneFixtures, isDeleted: boolean): Promise<vo
   const seconds = timing.limits(LIFE_SECONDS).max + MARGIN_SECONDS * lane.stretch;
   const twoFrames = entrance.stream([key], { pktps: 1 / seconds, frames: 2 });
   const polls: { isListed: boolean; answeredAt: number }[] = [];
-  let deleted: Bounds | undefined;
-  const watch = async (until: (seconds: number) => Promise<void>): Promise<Bounds | undefined> => {
+  let deleted: TimeBounds | undefined;
+  const watch = async (
+    until: (seconds: number) => Promise<void>,
+  ): Promise<TimeBounds | undefined> => {
     for (let at = 0; at < seconds; at += POLL_SECONDS) {
       await until(at);
       const isListed = (await device.flowsWithCookie(entrance.cookie)).length > 0;
@@ -34,17 +36,17 @@ async function staysGone(fixtures: LaneFixtures, isDeleted: boolean): Promise<vo
   };
   const { trial, outcome } = await lane.play(twoFrames, watch, { puntsPerSecond: 1 });
 
-  const passages = passagesOf(trial, trial.frames());
-  const [first, second] = passages;
+  const lookups = lookupsOf(trial, trial.frames());
+  const [first, second] = lookups;
   if (!first || !second) throw new Disturbed('A frame was lost. Free the processor.');
   const between = polls.filter(({ answeredAt }) => answeredAt < second.low);
-  const lives: Bounds[] = [];
+  const lives: TimeBounds[] = [];
   between.forEach(({ isListed, answeredAt }, index) => {
     const life = between[index - 1]?.isListed ? lives.at(-1) : undefined;
     if (isListed && life) life.high = answeredAt;
     else if (isListed) lives.push({ low: answeredAt, high: answeredAt });
   });
-  drawPunts(fixtures, trial, [{ name: 'one key', passages }], lives);
+  drawPunts(fixtures, trial, [{ name: 'one key', lookups }], lives);
   if (lives.length === 0) {
     const wasWatched =
       between.filter(({ answeredAt }) => answeredAt > first.high).length >

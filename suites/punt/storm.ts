@@ -6,9 +6,9 @@ import {
   ReservedPort,
   type Trial,
 } from 'switchproof';
-import { type Bounds, type Episode, episodesOf } from '#internal';
+import { type TimeBounds, type PuntCycle, puntCyclesOf } from 'switchproof/kit';
 import { biteAfter } from './controller.js';
-import { type Entrance, passagesByKey } from './entrance.js';
+import { type Entrance, lookupsByKey } from './entrance.js';
 import { DOCUMENT, subnetRoute } from './pipelines.js';
 import { lastingSeconds, protectByController, protectByLearning } from './protection.js';
 import { drawPunts, livesOf } from './timeline.js';
@@ -16,7 +16,7 @@ import { drawPunts, livesOf } from './timeline.js';
 interface Storm {
   trial: Trial;
   /** One for each key, unless none of its punts arrived. */
-  episodes: (Episode | undefined)[];
+  cycles: (PuntCycle | undefined)[];
   punts: number;
 }
 
@@ -38,14 +38,14 @@ async function blow(
   const trial = await fixtures.lane.send(
     entrance.stream(KEYS, { pktps: FRAMES_PER_SECOND, frames }),
   );
-  const byKey = passagesByKey(trial, KEYS.length);
-  const episodes = byKey.map((passages) => episodesOf(passages, Infinity)[0]);
-  const passages = byKey.flat();
-  const lives = seconds > UNPROTECTED_SECONDS ? livesOf(episodes[0] ? [episodes[0]] : []) : [];
-  drawPunts(fixtures, trial, [{ name, passages }], lives);
+  const byKey = lookupsByKey(trial, KEYS.length);
+  const cycles = byKey.map((lookups) => puntCyclesOf(lookups, Infinity)[0]);
+  const lookups = byKey.flat();
+  const lives = seconds > UNPROTECTED_SECONDS ? livesOf(cycles[0] ? [cycles[0]] : []) : [];
+  drawPunts(fixtures, trial, [{ name, lookups }], lives);
   const punts = trial.copiesAt(ReservedPort.controller);
   fixtures.measure(`punts of ${frames} frames, ${name}`, punts);
-  return { trial, episodes, punts: punts.value };
+  return { trial, cycles, punts: punts.value };
 }
 
 function stormSeconds({ timing, lane }: LaneFixtures): number {
@@ -53,7 +53,7 @@ function stormSeconds({ timing, lane }: LaneFixtures): number {
 }
 
 /** A control channel may shed packet-ins in a storm, so only punts that did come are held against the switch. */
-function judge(fixtures: LaneFixtures, name: string, storm: Storm, bites: Bounds[]): void {
+function judge(fixtures: LaneFixtures, name: string, storm: Storm, bites: TimeBounds[]): void {
   const { device, timing, check, measure, note } = fixtures;
   const cap = device.deviations.packetInsPerSecond ?? Infinity;
   if (cap < FRAMES_PER_SECOND)
@@ -68,14 +68,14 @@ function judge(fixtures: LaneFixtures, name: string, storm: Storm, bites: Bounds
     high: Math.max(...bites.map(({ high }) => high)),
   };
   timing.measure(name, storm.trial, slowest, 0);
-  measure('keys that were punted', exactly(storm.episodes.filter(Boolean).length, 'keys'));
+  measure('keys that were punted', exactly(storm.cycles.filter(Boolean).length, 'keys'));
 }
 
 async function withLearning(fixtures: LaneFixtures): Promise<void> {
   const timeoutSeconds = lastingSeconds(fixtures);
   const guarded = await protectByLearning(fixtures, subnetRoute, { timeoutSeconds });
   const storm = await blow(fixtures, guarded.entrance, 'protected', stormSeconds(fixtures));
-  const bites = storm.episodes.flatMap((episode) => episode?.bite ?? []);
+  const bites = storm.cycles.flatMap((cycle) => cycle?.bite ?? []);
   judge(fixtures, 'longest time to take effect', storm, bites);
 
   // The figure for comparison needs a table of its own.
@@ -88,10 +88,10 @@ async function withController(fixtures: LaneFixtures): Promise<void> {
   const guarded = await protectByController(fixtures, subnetRoute, KEYS, lastingSeconds(fixtures));
   const storm = await blow(fixtures, guarded.entrance, 'protected', stormSeconds(fixtures));
   const bites = (await guarded.finish()).flatMap(([added], index) => {
-    const episode = storm.episodes[index];
-    if (!added || !episode) return [];
-    const endAt = (episode.held.at(-1) ?? episode.leaked.at(-1) ?? episode.first).low;
-    return endAt - added.high > fixtures.timing.lateSeconds ? [biteAfter(added, episode)] : [];
+    const cycle = storm.cycles[index];
+    if (!added || !cycle) return [];
+    const endAt = (cycle.held.at(-1) ?? cycle.leaked.at(-1) ?? cycle.first).low;
+    return endAt - added.high > fixtures.timing.lateSeconds ? [biteAfter(added, cycle)] : [];
   });
   judge(fixtures, 'longest time from a flow-mod to its effect', storm, bites);
 

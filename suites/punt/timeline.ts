@@ -1,9 +1,9 @@
 import type { LaneFixtures, Trial } from 'switchproof';
-import type { Bounds, Passage } from '#internal';
+import type { TimeBounds, Lookup } from 'switchproof/kit';
 
 export interface Strand {
   name: string;
-  passages: readonly Passage[];
+  lookups: readonly Lookup[];
 }
 
 /** A lane for each strand's frames, one for all punts, and one for the flows that held frames back. */
@@ -11,14 +11,14 @@ export function drawPunts(
   { timing }: LaneFixtures,
   trial: Trial,
   strands: readonly Strand[],
-  lives: readonly Bounds[] = [],
+  lives: readonly TimeBounds[] = [],
 ): void {
   const spans = lives.map(({ low, high }) => ({ label: 'in force', from: low, to: high }));
-  const punts = strands.flatMap(({ passages }) => passages.flatMap(({ puntedAt }) => puntedAt));
+  const punts = strands.flatMap(({ lookups }) => lookups.flatMap(({ puntedAt }) => puntedAt));
   timing.plot('Frames and punts', trial, [
-    ...strands.map(({ name, passages }) => ({
+    ...strands.map(({ name, lookups }) => ({
       name: `Frames: ${name}`,
-      events: passages.map(({ low }) => low),
+      events: lookups.map(({ low }) => low),
     })),
     { name: 'Punts', events: punts },
     ...(spans.length > 0 ? [{ name: 'Temporary flow', spans }] : []),
@@ -26,8 +26,8 @@ export function drawPunts(
 }
 
 /** From the first frame that was held back to the last. */
-export function livesOf(episodes: readonly { held: readonly Passage[] }[]): Bounds[] {
-  return episodes.flatMap(({ held }) => {
+export function livesOf(cycles: readonly { held: readonly Lookup[] }[]): TimeBounds[] {
+  return cycles.flatMap(({ held }) => {
     const [first, last] = [held[0], held.at(-1)];
     return first && last ? [{ low: first.low, high: last.high }] : [];
   });

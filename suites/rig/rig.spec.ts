@@ -1,6 +1,6 @@
 // Whether the testbed can be trusted. If one of these does not pass, the run stops.
 import { about, Disturbed, exactly, Inconclusive, outputTo, test, type Wire } from 'switchproof';
-import { isLinkLocalControl } from '#internal';
+import { isLinkLocalControl } from 'switchproof/kit';
 
 const SOURCE = "switchproof's own condition for a sound testbed";
 /** Spanning tree or a slow first flow may hold a port back for a moment. */

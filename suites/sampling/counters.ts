@@ -1,7 +1,7 @@
 // sFlow's counter samples, against the frames that crossed each port.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { about, Inconclusive, type Measure, sflow, test } from 'switchproof';
-import { type InterfaceCounters, type SflowSampler, UNKNOWN_COUNT } from '#internal';
+import { type InterfaceCounters, type SflowSampler, UNKNOWN_COUNT } from 'switchproof/kit';
 import { forwarding, framesToSend, nearestPeriod } from './trials.js';
 
 type Way = 'in' | 'out';

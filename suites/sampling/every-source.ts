@@ -1,4 +1,4 @@
-import type { SampleSource } from '#internal';
+import type { SampleSource } from 'switchproof/kit';
 import { fairness, type MixedTrialCase, mixedTrialCases } from './fairness.js';
 import { rateCases, usualRateCase } from './rate.js';
 import { twoPortCases } from './two-ports.js';

@@ -14,7 +14,7 @@ import {
   type SampledTrial,
   type PeriodTrial,
   type SampleSource,
-} from '#internal';
+} from 'switchproof/kit';
 import { periodInForce } from './rate.js';
 import { CYCLE, flowOf, mixedTrial, rateTolerance } from './trials.js';
 

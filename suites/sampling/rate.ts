@@ -6,7 +6,7 @@ import {
   type SampleSource,
   samplingRate,
   tallyOf,
-} from '#internal';
+} from 'switchproof/kit';
 import {
   forwarding,
   framesOf,

@@ -8,7 +8,7 @@ import {
   outputTo,
   test,
 } from 'switchproof';
-import { framesForRate, type SampledTrial, type SampleSource } from '#internal';
+import { framesForRate, type SampledTrial, type SampleSource } from 'switchproof/kit';
 import { hasSamples } from './fairness.js';
 import { framesOf, framesToSend, nearestPeriod, rateTolerance, SMALL_BYTES } from './trials.js';
 

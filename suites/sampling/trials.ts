@@ -18,7 +18,7 @@ import {
   type SampleSource,
   type Sampling,
   shuffled,
-} from '#internal';
+} from 'switchproof/kit';
 
 export type Bench = Pick<CaseFixtures, 'device' | 'sampling'> & { seed: number };
 

@@ -1,6 +1,6 @@
 // Is each sample true, and has each port its share? Both cases judge one trial.
 import { about, type CheckRule, test } from 'switchproof';
-import type { SampledTrial, SampleMatching, SampleSource } from '#internal';
+import type { SampledTrial, SampleMatching, SampleSource } from 'switchproof/kit';
 import { hasSamples, measureBias } from './fairness.js';
 import { periodInForce } from './rate.js';
 import { twoPortTrial } from './trials.js';

@@ -19,7 +19,7 @@ import {
   type FlowAgainstTruth,
   type SampledTrial,
   type SampleSource,
-} from '#internal';
+} from 'switchproof/kit';
 import { rateTolerance, SMALL_BYTES } from './trials.js';
 import {
   measureMisses,

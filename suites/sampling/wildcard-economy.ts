@@ -18,7 +18,7 @@ import {
   type SampledTrial,
   type Sampler,
   type SampleSource,
-} from '#internal';
+} from 'switchproof/kit';
 import { forwarding, framesToSend, nearestPeriod, rateTolerance, SMALL_BYTES } from './trials.js';
 import {
   FLOWS_IN_RULE,

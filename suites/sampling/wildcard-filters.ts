@@ -10,7 +10,7 @@ import {
   test,
   wildcardSampling,
 } from 'switchproof';
-import { NO_COOKIE, type SampledTrial, type WildcardSampler } from '#internal';
+import { NO_COOKIE, type SampledTrial, type WildcardSampler } from 'switchproof/kit';
 import { hasSamples } from './fairness.js';
 import { framesOf, SMALL_BYTES } from './trials.js';
 

@@ -11,14 +11,14 @@ import {
   wildcardSampling,
 } from 'switchproof';
 import {
-  bucketSize,
-  leastBurst,
-  type Meeting,
-  meetingsOf,
+  sampleBucketSize,
+  leastSampleBurst,
+  type SamplerEvent,
+  samplerEventsOf,
   type Moment,
   mostUnspent,
-  type Receipt,
-  refillRate,
+  type RequestTime,
+  sampleRefillRate,
   type SampledTrial,
   samplingDuration,
   samplingRate,
@@ -27,7 +27,7 @@ import {
   tallyOf,
   tallySince,
   type WildcardSampler,
-} from '#internal';
+} from 'switchproof/kit';
 import { hasSamples } from './fairness.js';
 import { forwarding, framesOf, SMALL_BYTES } from './trials.js';
 
@@ -49,7 +49,7 @@ interface Rule {
   sampler: WildcardSampler;
   /** The most frames a second to send. */
   pktps: number;
-  request: (limits: Partial<SamplingSpec>) => Promise<Receipt>;
+  request: (limits: Partial<SamplingSpec>) => Promise<RequestTime>;
   stream: (source: string, pktps: number, frames: number) => Stream;
 }
 
@@ -69,10 +69,10 @@ async function addRule({ device, sampling }: Bench, wantedPktps: number): Promis
 }
 
 /** A frame that never came out may have spent a token, at a time that nothing shows. */
-function meetingsIn({ trial, matching }: SampledTrial): Meeting[] {
+function eventsIn({ trial, matching }: SampledTrial): SamplerEvent[] {
   const lost = trial.lost().value;
   if (lost > 0) throw new Disturbed(`${lost} frames of the sampled rule never came out. ${BUSY}`);
-  return meetingsOf(matching);
+  return samplerEventsOf(matching);
 }
 
 /** Steady traffic, which starts together with the request. */
@@ -81,16 +81,16 @@ async function steadyTrial(
   { sampler, pktps, request, stream }: Rule,
   limits: Partial<SamplingSpec>,
   seconds: number,
-): Promise<{ sampled: SampledTrial; meetings: Meeting[]; asked: Moment }> {
-  const receipts: Receipt[] = [];
+): Promise<{ sampled: SampledTrial; events: SamplerEvent[]; asked: Moment }> {
+  const requestTimes: RequestTime[] = [];
   const sampled = await sampling.send(
     sampler,
     stream('198.18.0.7', pktps, Math.ceil(seconds * pktps)),
-    { during: async () => void receipts.push(await request(limits)) },
+    { during: async () => void requestTimes.push(await request(limits)) },
   );
-  const asked = receipts[0]?.(sampled.trial);
+  const asked = requestTimes[0]?.(sampled.trial);
   if (!asked) throw new Error('The trial ended without its request');
-  return { sampled, meetings: meetingsIn(sampled), asked };
+  return { sampled, events: eventsIn(sampled), asked };
 }
 
 export function durationCase(): void {
@@ -107,7 +107,7 @@ export function durationCase(): void {
         // A switch that may end this much late may also begin this much late.
         const graceSeconds = max - DURATION_SECONDS;
 
-        const { sampled, meetings, asked } = await steadyTrial(
+        const { sampled, events, asked } = await steadyTrial(
           { device, sampling },
           rule,
           { durationMs: 1000 * DURATION_SECONDS },
@@ -116,14 +116,14 @@ export function durationCase(): void {
 
         const isEarly = ({ earliest, latest }: Moment): boolean =>
           earliest > asked.latest + graceSeconds && latest < asked.earliest + min;
-        if (sampled.matching.pairs.length === 0 && meetings.filter(isEarly).length < 5)
+        if (sampled.matching.pairs.length === 0 && events.filter(isEarly).length < 5)
           throw new Disturbed(`The traffic missed the time of the request. ${BUSY}`);
         if (!hasSamples(sampled, check)) return;
-        measure('duration of the sampling', samplingDuration(meetings, asked), {
+        measure('duration of the sampling', samplingDuration(events, asked), {
           expected: DURATION_SECONDS,
           limit: 'sampling.duration',
         });
-        const due = tallySince(meetings, asked.latest + graceSeconds);
+        const due = tallySince(events, asked.latest + graceSeconds);
         const least = sampling.limits('sampling.rate', 100).min;
         check(
           'the sampling begins with the request, and does not pause',
@@ -149,7 +149,7 @@ export function maxSamplesCase(): void {
         const bucket = Math.ceil(maxSamples / 3);
         const seconds = maxSamples / tokensPerSecond;
 
-        const { sampled, meetings, asked } = await steadyTrial(
+        const { sampled, events, asked } = await steadyTrial(
           { device, sampling },
           rule,
           { durationMs: Math.round(1000 * seconds), maxSamples, bucketSize: bucket },
@@ -158,7 +158,7 @@ export function maxSamplesCase(): void {
 
         const sizes = sampling.limits('sampling.bucket', bucket);
         const unspent = mostUnspent(
-          meetings,
+          events,
           asked.earliest,
           asked.latest + seconds,
           tokensPerSecond,
@@ -167,7 +167,7 @@ export function maxSamplesCase(): void {
           throw new Disturbed(`The traffic paused until the bucket may have overflowed. ${BUSY}`);
         if (!hasSamples(sampled, check)) return;
         const { samples } = tallyOf(sampled.matching);
-        measure('refill of the bucket', refillRate(meetings, sizes.max), {
+        measure('refill of the bucket', sampleRefillRate(events, sizes.max), {
           expected: tokensPerSecond,
           limit: 'sampling.bucket',
         });
@@ -186,7 +186,7 @@ export function maxSamplesCase(): void {
 
 interface Surge {
   sampled: SampledTrial;
-  meetings: Meeting[];
+  events: SamplerEvent[];
   /** Tokens a second, as far as the profile lets them stray. */
   refill: { min: number; max: number };
 }
@@ -215,12 +215,15 @@ async function surgeTrial({ device, sampling }: Bench, stretch: number): Promise
     stream('198.18.0.7', calmPktps, CALM_FRAMES),
     { ...stream('198.18.0.8', pktps, SURGE_FRAMES), startSeconds: calmSeconds },
   ]);
-  const meetings = meetingsIn(sampled);
-  const demand = meetings.map((meeting) => ({ ...meeting, isSampled: true }));
+  const events = eventsIn(sampled);
+  const demand = events.map((event) => ({ ...event, isSampled: true }));
   const endsAt = asked(sampled.trial).earliest + LONGEST_SECONDS;
-  if (leastBurst(demand, refill.max) < 2 * sizes.max || meetings.some((one) => one.latest > endsAt))
+  if (
+    leastSampleBurst(demand, refill.max) < 2 * sizes.max ||
+    events.some((one) => one.latest > endsAt)
+  )
     throw new Disturbed(`The surge came too slowly to empty the bucket. ${BUSY}`);
-  return { sampled, meetings, refill };
+  return { sampled, events, refill };
 }
 
 export function bucketCases(): void {
@@ -234,13 +237,13 @@ export function bucketCases(): void {
     }),
     ({ device, sampling, decide, measure, check }) =>
       decide(async (stretch) => {
-        const { sampled, meetings, refill } = await surgeTrial({ device, sampling }, stretch);
+        const { sampled, events, refill } = await surgeTrial({ device, sampling }, stretch);
 
         if (!hasSamples(sampled, check)) return;
-        const firstRefusal = meetings.findIndex(({ isSampled }) => !isSampled);
-        const emptied = bucketSize(meetings, firstRefusal, refill);
+        const firstRefusal = events.findIndex(({ isSampled }) => !isSampled);
+        const emptied = sampleBucketSize(events, firstRefusal, refill);
         // A bucket that was empty once may yet let the rest of the surge through.
-        const low = Math.max(emptied.low, bucketSize(meetings, -1, refill).low);
+        const low = Math.max(emptied.low, sampleBucketSize(events, -1, refill).low);
         const [value, high] = [Math.max(low, emptied.value), Math.max(low, emptied.high)];
         measure('samples beyond the refill', { ...emptied, value, low, high }, size);
       }),
@@ -254,7 +257,7 @@ export function bucketCases(): void {
     }),
     ({ device, sampling, decide, measure, check }) =>
       decide(async (stretch) => {
-        const { sampled, meetings, refill } = await surgeTrial({ device, sampling }, stretch);
+        const { sampled, events, refill } = await surgeTrial({ device, sampling }, stretch);
 
         const { samples, matching } = sampled;
         const told = samples.findIndex(saysBucketEmpty);
@@ -265,7 +268,7 @@ export function bucketCases(): void {
         const emptyAt = matching.pairs.findLast(({ sample }) => upToThen.has(sample))?.index ?? 0;
         measure(
           'samples beyond the refill until it says so',
-          bucketSize(meetings, emptyAt, refill),
+          sampleBucketSize(events, emptyAt, refill),
           size,
         );
       }),

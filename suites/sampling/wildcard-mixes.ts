@@ -16,7 +16,7 @@ import {
   missedFlows,
   type SampledTrial,
   shuffled,
-} from '#internal';
+} from 'switchproof/kit';
 import { SMALL_BYTES } from './trials.js';
 
 /** Flows from this number on are outside the rule. */

@@ -1,7 +1,7 @@
 import { about } from 'switchproof';
-import { dscpRates, type SplitLayout } from '#internal';
+import { dscpRates, type SplitLayout } from 'switchproof/kit';
 import { measureDelivery, measureRates, total } from './figures.js';
-import { PAPER, test } from './split-bench.js';
+import { PAPER, test } from './split-fixture.js';
 
 interface RateCase {
   name: string;

@@ -1,7 +1,7 @@
 import { about, type CaseFixtures, exactly, type FrameSpec, Inconclusive } from 'switchproof';
-import { damageTo, dscpName, dscpOf, ethTypeOf, reorderingOf } from '#internal';
+import { damageTo, dscpName, dscpOf, ethTypeOf, reorderingOf } from 'switchproof/kit';
 import { measureDelivery, total } from './figures.js';
-import { type InstalledSplit, PAPER, test } from './split-bench.js';
+import { type InstalledSplit, PAPER, test } from './split-fixture.js';
 
 const FIVE_PARTS = [1000, 1000, 1000, 1000, 1000];
 /** Well above the total, so that every bucket soon runs dry. */

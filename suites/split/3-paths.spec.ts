@@ -8,9 +8,9 @@ import {
   type MatchSpec,
   outputTo,
 } from 'switchproof';
-import { dscpName, dscpRates, IPERF_DATA_PORT, type Share, Shares } from '#internal';
+import { dscpName, dscpRates, IPERF_DATA_PORT, type Share, Shares } from 'switchproof/kit';
 import { measureAstray, measureDelivery, total } from './figures.js';
-import { PAPER, test } from './split-bench.js';
+import { PAPER, test } from './split-fixture.js';
 
 type Network = CaseFixtures['network'];
 type Route = Network['routes'][number];

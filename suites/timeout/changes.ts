@@ -7,7 +7,7 @@ import {
   type Stream,
   type Trial,
 } from 'switchproof';
-import { type Bounds, elapsed, expiryOf } from '#internal';
+import { type TimeBounds, elapsed, expiryOf } from 'switchproof/kit';
 import { COARSE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {
   FLOW_MOD,
@@ -27,8 +27,8 @@ const IGNORED: FlowSpec = { hardTimeoutSeconds: 30, idleTimeoutSeconds: 30 };
 interface Changed {
   watched: WatchedFlows;
   trial: Trial;
-  added: Bounds[];
-  changed: Bounds[];
+  added: TimeBounds[];
+  changed: TimeBounds[];
 }
 
 async function prepare(
@@ -49,7 +49,7 @@ async function prepare(
 async function addAndChange(
   fixtures: LaneFixtures,
   timeout: Timeout,
-  change: (watched: WatchedFlows) => Promise<Bounds[]>,
+  change: (watched: WatchedFlows) => Promise<TimeBounds[]>,
 ): Promise<Changed> {
   const { watched, probing } = await prepare(fixtures, timeout);
   const { trial, outcome } = await fixtures.lane.play(probing, async (until) => {
@@ -58,7 +58,7 @@ async function addAndChange(
     return { added, changed: await change(watched) };
   });
   const { min } = fixtures.timing.limits(SECONDS);
-  const isLate = (added: Bounds, index: number): boolean =>
+  const isLate = (added: TimeBounds, index: number): boolean =>
     elapsed(added, outcome.changed[index] ?? spanOf(outcome.changed)).high >= min;
   if (outcome.added.some(isLate))
     throw new Disturbed(

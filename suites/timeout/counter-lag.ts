@@ -1,11 +1,11 @@
 // A switch that learns of traffic from its counters sees it late, as HP documents for the ProCurve.
 import type { LaneFixtures } from 'switchproof';
-import { type Age, expiryOf } from '#internal';
+import { type FlowAge, expiryOf } from 'switchproof/kit';
 
 /** Says so beside a life under traffic that has missed its limits, if the declared lag accounts for it. */
 export function explainByCounterLag(
   { device, timing, check }: LaneFixtures,
-  ages: readonly Age[],
+  ages: readonly FlowAge[],
   { dueSeconds, idleSeconds }: { dueSeconds: number; idleSeconds: number },
 ): void {
   const lagSeconds = device.deviations.counterRefreshSeconds ?? 0;

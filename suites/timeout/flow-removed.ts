@@ -6,7 +6,7 @@ import {
   type LaneFixtures,
   type Trial,
 } from 'switchproof';
-import { type Bounds, elapsed } from '#internal';
+import { type TimeBounds, elapsed } from 'switchproof/kit';
 import { awaitRemovals, collectRemovals, type Removal } from './removals.js';
 import {
   FLOW_REMOVAL,
@@ -63,7 +63,7 @@ function checkDescribes(
   check(`the table, idle timeout and hard timeout are ${wanted}`, seen === wanted, seen);
 }
 
-function durationOf({ durationSec, durationNsec }: Removal): Bounds {
+function durationOf({ durationSec, durationNsec }: Removal): TimeBounds {
   const seconds = durationSec + durationNsec / 1e9;
   return { low: seconds, high: seconds };
 }

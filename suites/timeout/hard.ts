@@ -1,5 +1,5 @@
 import { Disturbed, type FlowSpec, type LaneCase, type LaneFixtures, momentOf } from 'switchproof';
-import { expiryOf, type Probe } from '#internal';
+import { expiryOf, type FlowProbe } from 'switchproof/kit';
 import { explainByCounterLag } from './counter-lag.js';
 import {
   FLOW_REMOVAL,
@@ -58,10 +58,10 @@ async function pollTable(
   { device }: LaneFixtures,
   watched: WatchedFlows,
   wait: () => Promise<boolean>,
-): Promise<Probe[]> {
-  const polls: Probe[] = [];
+): Promise<FlowProbe[]> {
+  const polls: FlowProbe[] = [];
   do {
-    let outcome: Probe['outcome'] = 'gone';
+    let outcome: FlowProbe['outcome'] = 'gone';
     const { low, high } = await momentOf(async () => {
       if (await device.flowStats(watched.first)) outcome = 'alive';
     });

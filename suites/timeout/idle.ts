@@ -1,5 +1,5 @@
 import { Disturbed, type FlowSpec, type LaneCase, type LaneFixtures } from 'switchproof';
-import { elapsed, expiryOf } from '#internal';
+import { elapsed, expiryOf } from 'switchproof/kit';
 import { explainByCounterLag } from './counter-lag.js';
 import { COARSE_STEP_SECONDS, FINE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {

@@ -1,7 +1,7 @@
 // The flow-removed messages that the switch sends for the watched flows.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Device } from 'switchproof';
-import type { MessageOf } from '#internal';
+import type { MessageOf } from 'switchproof/kit';
 import type { WatchedFlows } from './watched-flows.js';
 
 export type Removal = MessageOf<'flowRemoved'>;

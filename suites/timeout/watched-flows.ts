@@ -15,7 +15,14 @@ import {
   type Stream,
   type Trial,
 } from 'switchproof';
-import { type Age, agesOf, type Bounds, livesOnWire, type Probe, probesOnWire } from '#internal';
+import {
+  type FlowAge,
+  agesOf,
+  type TimeBounds,
+  livesOnWire,
+  type FlowProbe,
+  probesOnWire,
+} from 'switchproof/kit';
 
 const SPECIFICATION = 'OpenFlow Switch Specification 1.0 and 1.3';
 export const FLOW_REMOVAL = `${SPECIFICATION}, "Flow Removal"`;
@@ -46,7 +53,7 @@ export function settingsOf({ kind, seconds }: Timeout): FlowSpec {
 }
 
 /** From the first of the moments to the last. */
-export function spanOf(moments: readonly Bounds[]): Bounds {
+export function spanOf(moments: readonly TimeBounds[]): TimeBounds {
   return { low: moments[0]?.low ?? 0, high: moments.at(-1)?.high ?? 0 };
 }
 
@@ -111,9 +118,12 @@ export class WatchedFlows {
   }
 
   /** Sends a flow-mod for each flow, and tells when the switch carried out each. */
-  async send(command: 'add' | 'modifyStrict' = 'add', changes: FlowSpec = {}): Promise<Bounds[]> {
+  async send(
+    command: 'add' | 'modifyStrict' = 'add',
+    changes: FlowSpec = {},
+  ): Promise<TimeBounds[]> {
     const { device } = this.fixtures;
-    const moments: Bounds[] = [];
+    const moments: TimeBounds[] = [];
     while (moments.length < this.flows.length) {
       const batch = this.flows
         .slice(moments.length, moments.length + FLOWS_A_BARRIER)
@@ -136,12 +146,12 @@ export class WatchedFlows {
   }
 
   /** For each flow, its probes in the order of sending. */
-  probes(trial: Trial): Probe[][] {
+  probes(trial: Trial): FlowProbe[][] {
     return probesOnWire(trial, this.probed, this.flows.length);
   }
 
   /** The ages of a flow whose timer started at `started`, as its probes found it. */
-  ages(probes: readonly Probe[], { kind, seconds }: Timeout, started: Bounds): Age[] {
+  ages(probes: readonly FlowProbe[], { kind, seconds }: Timeout, started: TimeBounds): FlowAge[] {
     const { timing } = this.fixtures;
     const shortestSeconds = timing.limits(seconds).min;
     const inForceAt = started.high + timing.lateSeconds;
@@ -149,7 +159,7 @@ export class WatchedFlows {
   }
 
   /** For each flow, its ages on the wire. */
-  lives(trial: Trial, { kind, seconds }: Timeout, started: readonly Bounds[]): Age[][] {
+  lives(trial: Trial, { kind, seconds }: Timeout, started: readonly TimeBounds[]): FlowAge[][] {
     const { timing } = this.fixtures;
     const timer = { kind, started, shortestSeconds: timing.limits(seconds).min };
     const lives = livesOnWire(trial, { ...this.probed, ...timer, lateSeconds: timing.lateSeconds });
@@ -158,7 +168,7 @@ export class WatchedFlows {
   }
 
   /** Measures the flows' life on the wire, and draws it. */
-  measureLife(trial: Trial, timeout: Timeout, started: readonly Bounds[]): Age[][] {
+  measureLife(trial: Trial, timeout: Timeout, started: readonly TimeBounds[]): FlowAge[][] {
     this.plot(trial, { 'flow-mod': spanOf(started) });
     const lives = this.lives(trial, timeout, started);
     const name = timeout.kind === 'hard' ? 'life' : 'idle time';
@@ -166,14 +176,14 @@ export class WatchedFlows {
     return lives;
   }
 
-  plot(trial: Trial, control: Record<string, Bounds> = {}): void {
+  plot(trial: Trial, control: Record<string, TimeBounds> = {}): void {
     const spans = Object.entries(control).map(([label, { low, high }]) => ({
       label,
       from: low,
       to: high,
     }));
     const probes = this.probes(trial).flat();
-    const timesOf = (wanted: Probe['outcome']): number[] =>
+    const timesOf = (wanted: FlowProbe['outcome']): number[] =>
       probes.filter(({ outcome }) => outcome === wanted).map(({ sentAt }) => sentAt);
     this.fixtures.timing.plot('What became of the probes', trial, [
       ...(spans.length > 0 ? [{ name: 'Control channel', spans }] : []),

@@ -5,9 +5,9 @@ import {
   expiryOf,
   type FlowTimer,
   longestStallSeconds,
-  type Probe,
+  type FlowProbe,
 } from '../../harness/analysis/lifetime.js';
-import { agesIn, episodesOf, type Passage } from '../../harness/analysis/punts.js';
+import { agesIn, puntCyclesOf, type Lookup } from '../../harness/analysis/punts.js';
 import type { Trial } from '../../harness/analysis/trial.js';
 
 const between = (min: number, max: number) =>
@@ -58,7 +58,7 @@ function carry(rig: Rig, planned: number[]) {
 
 function watch(rig: Rig, kind: FlowTimer['kind'], life: number, frames: ReturnType<typeof carry>) {
   let startedAt = rig.toSwitch;
-  const probes = frames.map(({ sentAt, lookedUpAt, doneAt, lost }): Probe => {
+  const probes = frames.map(({ sentAt, lookedUpAt, doneAt, lost }): FlowProbe => {
     const isAlive = lookedUpAt >= rig.toSwitch + rig.cacheLag && lookedUpAt < startedAt + life;
     if (isAlive && kind === 'idle' && lost !== 'before') startedAt = lookedUpAt;
     if (lost) return { sentAt, doneAt: Infinity, outcome: 'lost' };
@@ -119,7 +119,7 @@ test('a busy idle flow is never seen to go early, however its traffic is broken 
 });
 
 test('a frame that a cache forwards for an expired idle flow restarts no timer', () => {
-  const probes: Probe[] = [
+  const probes: FlowProbe[] = [
     { sentAt: 2.01, doneAt: 2.011, outcome: 'alive' },
     { sentAt: 2.02, doneAt: 2.021, outcome: 'gone' },
   ];
@@ -154,7 +154,7 @@ test("the punts of one key give a learnt flow's bite and life, whether leaks ren
   fc.assert(
     fc.property(hostileRig, learner, (rig, { bite, life, renews }) => {
       let [firstAt, taughtAt] = [-Infinity, -Infinity];
-      const passages = carry(rig, every(0.005, 0, 5)).flatMap((frame, index): Passage[] => {
+      const lookups = carry(rig, every(0.005, 0, 5)).flatMap((frame, index): Lookup[] => {
         const { sentAt, lookedUpAt, doneAt, lost } = frame;
         if (lost && index > 0) return [];
         if (lookedUpAt >= taughtAt + life) firstAt = taughtAt = lookedUpAt;
@@ -162,12 +162,12 @@ test("the punts of one key give a learnt flow's bite and life, whether leaks ren
         if (isPunted && renews) taughtAt = lookedUpAt;
         return [{ low: sentAt, high: doneAt, puntedAt: isPunted ? [doneAt] : [] }];
       });
-      const [episode] = episodesOf(passages, 0.5);
+      const [cycle] = puntCyclesOf(lookups, 0.5);
       // A stall may swallow a whole life, and that is for the stall guard to find.
-      fc.pre(episode.leaked.every(({ high }) => high < episode.first.low + life));
-      expect(episode.bite.low).toBeLessThanOrEqual(bite + 1e-9);
-      expect(episode.bite.high).toBeGreaterThanOrEqual(bite - 1e-9);
-      expectToHold(expiryOf(agesIn(episode)), life);
+      fc.pre(cycle.leaked.every(({ high }) => high < cycle.first.low + life));
+      expect(cycle.bite.low).toBeLessThanOrEqual(bite + 1e-9);
+      expect(cycle.bite.high).toBeGreaterThanOrEqual(bite - 1e-9);
+      expectToHold(expiryOf(agesIn(cycle)), life);
     }),
     { numRuns: 300 },
   );

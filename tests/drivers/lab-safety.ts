@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execaNode } from 'execa';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { Journal } from '../../dist/harness/drivers/journal.js';
+import { Journal } from '../../dist/harness/system/undo-log.js';
 import {
   checkLogin,
   commandPlan,
@@ -64,7 +64,7 @@ function openBench(vendor: Vendor, standIn: StandIn) {
     settings: () => deviceSchema.parse(written()),
     commands: () => folder.commands().slice(commandsBefore),
     isChanged: () => folder.read('configuration') !== before,
-    mishapHappens: () => vi.waitUntil(() => folder.mishap()?.hasHappened, 60_000),
+    incidentHappens: () => vi.waitUntil(() => folder.incident()?.hasHappened, 60_000),
     startApart() {
       const argument = JSON.stringify({ device: written({ passwordEnv: 'PASSWORD' }), ports });
       const script = join(import.meta.dirname, 'driver-process.js');
@@ -129,7 +129,7 @@ const scenarios: Record<string, (bench: Bench) => Promise<void>> = {
     folder.arrange({ kind: 'stall', on: vendor.midway });
     const message = await failureOf(start({ timeoutSeconds: SHORT_WAIT_SECONDS }));
     expect(message).toContain(`stalled for ${SHORT_WAIT_SECONDS} s`);
-    expect(folder.mishap().hasHappened).toBe(true);
+    expect(folder.incident().hasHappened).toBe(true);
   },
 
   async 'a refused command'({ start, failureOf, folder, vendor }) {
@@ -161,14 +161,14 @@ const scenarios: Record<string, (bench: Bench) => Promise<void>> = {
     const device = await start();
     folder.arrange({ kind: 'drop', on: vendor.undoing });
     await device.stop();
-    expect(folder.mishap().hasHappened).toBe(true);
+    expect(folder.incident().hasHappened).toBe(true);
   },
 
   async 'a second run, and then kill -9 of the first amid its set-up'(bench) {
     const { folder, vendor, failureOf, start, said } = bench;
     folder.arrange({ kind: 'freeze', on: vendor.midway });
     const first = bench.startApart();
-    await bench.mishapHappens();
+    await bench.incidentHappens();
     const midway = folder.read('configuration');
     expect(await failureOf(start())).toContain('Another run is changing');
     expect(folder.read('configuration')).toBe(midway);

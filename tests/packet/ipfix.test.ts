@@ -10,7 +10,7 @@ import {
   numberOf,
 } from '../../harness/packet/ipfix/elements.js';
 import { dataSet, encodeIpfix, templateSet } from '../../harness/packet/ipfix/encoder.js';
-import { addressText } from '../../harness/runner/fixtures/sampling/truth.js';
+import { addressText } from '../../harness/fixtures/sampling/truth.js';
 import { publicData } from '../support/public-data.js';
 import { spoilt, tsharkValues } from './datagrams.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseRules, ruleMessages } from '../../harness/openflow/text/read.js';
 import { arpPipeline } from '../../harness/pipelines/punt/arp.js';
-import { InputError } from '../../harness/testbed/input-error.js';
+import { InputError } from '../../harness/system/errors.js';
 import { scratchFile } from '../openflow/ovs-ofctl.js';
 import { puntCommand } from './punt-command.js';
 

@@ -24,7 +24,7 @@ import { arpPipeline } from '../../harness/pipelines/punt/arp.js';
 import { elanMetadata, vpnMetadata } from '../../harness/pipelines/punt/pipeline.js';
 import { snatPipeline } from '../../harness/pipelines/punt/snat.js';
 import { subnetRoutePipeline } from '../../harness/pipelines/punt/subnet-route.js';
-import { pathWithSystemTools, planEnclosure } from '../../harness/testbed/enclosure.js';
+import { pathWithSystemTools, planSandbox } from '../../harness/testbed/sandbox.js';
 import { inFieldOrder, ofctl } from '../openflow/ovs-ofctl.js';
 import { puntCommand } from './punt-command.js';
 
@@ -44,14 +44,14 @@ let channel: Channel;
 let stop = async () => undefined as unknown;
 
 beforeAll(async () => {
-  const [program, ...prefix] = (await planEnclosure(true)).prefix;
+  const [program, ...prefix] = (await planSandbox(true)).prefix;
   const command = [...prefix, process.execPath, '--input-type=module', '-e', script, dir];
-  const enclosure = execa(program, command, { env: { PATH: pathWithSystemTools() } });
+  const sandbox = execa(program, command, { env: { PATH: pathWithSystemTools() } });
   stop = () => {
-    enclosure.stdin.end();
-    return enclosure;
+    sandbox.stdin.end();
+    return sandbox;
   };
-  await Promise.race([once(enclosure.stdout, 'data'), enclosure]);
+  await Promise.race([once(sandbox.stdout, 'data'), sandbox]);
   channel = new Channel(await dial({ path }));
   await channel.apply({ type: 'setConfig', flags: 0, missSendLength: 0xffff });
 });

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { addSplitPipelineCommand } from '../../harness/cli/pipeline-split.js';
 import { flowMessage, meterMessage } from '../../harness/openflow/rules.js';
 import { splitTraffic } from '../../harness/pipelines/split/index.js';
-import { InputError } from '../../harness/testbed/input-error.js';
+import { InputError } from '../../harness/system/errors.js';
 import { sentByOfctl } from '../openflow/ovs-ofctl.js';
 
 function printed(line: string): string[] {

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { mergeResults } from '../../harness/report/merge.js';
-import { exitStatusOf } from '../../harness/report/outcome.js';
+import { exitStatusOf } from '../../harness/report/tally.js';
 import { readResult } from '../../harness/report/result-folder.js';
 import { scratchFile, scratchFolder, switchproof } from '../support/command.js';
 import { sampleCase, sampleResult } from './sample-results.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { formatNumber } from '../../harness/report/figures.js';
+import { formatNumber } from '../../harness/verdicts/figures.js';
 import { renderReport } from '../../harness/report/html/page.js';
 import { pageOf } from './rendered.js';
 import { fullResult, sampleCase, sampleResult } from './sample-results.js';

@@ -138,7 +138,7 @@ test('a wrong cable, address or interface stops a run at its start, and the swit
 const setLinks = (lab: Lab, state: string, ...names: string[]) =>
   lab.exec('sh', '-c', names.map((name) => `ip link set ${name} ${state}`).join('; '));
 
-interface Mishap {
+interface Incident {
   cause(lab: Lab): Promise<unknown>;
   said: RegExp;
   /** Whether the switch is there at the end, to be compared with how it was. */
@@ -149,7 +149,7 @@ interface Mishap {
   mend?(lab: Lab): Promise<unknown>;
 }
 
-const mishaps: Record<string, Mishap> = {
+const incidents: Record<string, Incident> = {
   'a freeze': {
     cause: (lab) => lab.signalSwitch('SIGSTOP'),
     said: /6653 has answered nothing.* It still has link, so its OpenFlow agent has stopped.* the next run.* puts it back/,
@@ -188,7 +188,7 @@ const mishaps: Record<string, Mishap> = {
   },
 };
 
-async function endure(name: string, { cause, said, survives, isOfCable, mend }: Mishap) {
+async function endure(name: string, { cause, said, survives, isOfCable, mend }: Incident) {
   const lab = await startLab();
   const before = await switchState(lab);
   const run = await startHoldingRun(lab, honest());
@@ -211,9 +211,9 @@ async function endure(name: string, { cause, said, survives, isOfCable, mend }: 
   if (survives || mend) expect(await switchState(lab), name).toEqual(before);
 }
 
-test('a mishap in mid-run is named for what it is, fails no case, and keeps the finished ones', async () => {
+test('an incident in mid-run is named for what it is, fails no case, and keeps the finished ones', async () => {
   // Two at a time. The freeze, which comes first, mostly waits.
-  const queue = Object.entries(mishaps);
+  const queue = Object.entries(incidents);
   const work = async () => {
     for (let next = queue.shift(); next; next = queue.shift()) await endure(...next);
   };

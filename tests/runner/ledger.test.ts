@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { drop, flowMessage, meterMessage } from '../../harness/openflow/rules.js';
 import { formatMessage } from '../../harness/openflow/text/print.js';
 import { parseFlow } from '../../harness/openflow/text/read.js';
-import { CASE_COOKIE, Ledger } from '../../harness/runner/ledger.js';
+import { CASE_COOKIE, Ledger } from '../../harness/session/cookies.js';
 
 async function undone(ledger: Ledger) {
   const batches = [];

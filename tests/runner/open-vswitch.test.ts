@@ -100,7 +100,7 @@ const firstChildOf = (pid: number) =>
   parseInt(readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8'));
 
 test.for([
-  ['the enclosure', firstChildOf],
+  ['the sandbox', firstChildOf],
   ['its first process', (pid: number) => firstChildOf(firstChildOf(pid))],
 ] as const)('killing %s leaves a valid result that says it is incomplete', async ([, victimOf]) => {
   const run = startRun(['meter']);

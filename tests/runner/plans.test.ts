@@ -1,13 +1,13 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { agendaOf } from '../../dist/harness/runner/plans/agenda.js';
+import { resolveTargets } from '../../dist/harness/runner/plans/targets.js';
 import { suiteNames } from '../../dist/harness/runner/catalogue.js';
 import { groupsOfShard } from '../../dist/harness/runner/plans/shard.js';
 import { runToEnd, scratchFile, scratchFolder, startRun, switchproof } from '../support/command.js';
 
 const idsOf = async (...targets: string[]) =>
-  (await agendaOf(targets)).groups.flat().map(({ id }) => id);
+  (await resolveTargets(targets)).groups.flat().map(({ id }) => id);
 
 test('a plain list, as Windows saves it, says the same as YAML', async () => {
   const list =
@@ -34,12 +34,12 @@ test.for([
   ['p.yaml', 'steps:\n  - { suite: rig, tap: ls }', /p.yaml:2: steps\[0\] needs exactly one/],
   ['p.yaml', 'steps: [rig]\nvariables: { a-b: 1 }', /p.yaml:2: variables.a-b must be a name/],
 ] as const)('a wrong plan is refused with its line: %#', async ([name, text, message]) => {
-  await expect(agendaOf([scratchFile(name, text)])).rejects.toThrow(message);
+  await expect(resolveTargets([scratchFile(name, text)])).rejects.toThrow(message);
 });
 
 test('shards share out every case and program once, and each has the rig', async () => {
   const plan = scratchFile('p.txt', 'rig\ndscp.dialect\ntap: a\nmeter\ndscp\ntap: b');
-  const { groups } = await agendaOf([plan]);
+  const { groups } = await resolveTargets([plan]);
   const shards = await Promise.all(
     [1, 2].map((index) => groupsOfShard(groups, { index, total: 2 })),
   );

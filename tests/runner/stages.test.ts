@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isMatch } from '../../harness/runner/selection.js';
 import { segmentsOf } from '../../harness/runner/stages.js';
-import { compiledSuitesFolder } from '../../harness/testbed/shipped-files.js';
+import { compiledSuitesFolder } from '../../harness/system/shipped-files.js';
 
 const group = (folder: string, ...ids: string[]) =>
   ids.map((id) => ({

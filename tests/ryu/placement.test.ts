@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Inconclusive } from '../../harness/analysis/verdict.js';
 import { flowMessage } from '../../harness/openflow/rules.js';
-import { Placement } from '../../harness/runner/ryu/placement.js';
+import { Placement } from '../../harness/ryu/placement.js';
+import { Inconclusive } from '../../harness/system/errors.js';
 
 function matchedPort(written: number, ports: number[]) {
   const flow = flowMessage({ table: 0, priority: 9, match: { inPort: written }, actions: [] });

@@ -1,7 +1,7 @@
 // Changes a bundle as someone would who knows its format, but lacks the lab's key.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { filesIn, hashesOf, manifestText } from '../../harness/runner/certification/manifest.js';
+import { filesIn, hashesOf, manifestText } from '../../harness/certify/manifest.js';
 
 export function editJson(dir: string, name: string, edit) {
   const value = JSON.parse(readFileSync(join(dir, name), 'utf8'));

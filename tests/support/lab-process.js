@@ -1,7 +1,7 @@
 // A switch that the harness did not start: Open vSwitch in a network namespace of its own.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { startDaemon } from '../../dist/harness/drivers/daemon.js';
+import { startDaemon } from '../../dist/harness/system/daemon.js';
 import { startPrivateOvs } from '../../dist/harness/drivers/ovs/private-ovs.js';
 import { layVirtualCables } from '../../dist/harness/drivers/virtual-cables.js';
 import {
@@ -10,7 +10,7 @@ import {
   MessageSplitter,
 } from '../../dist/harness/openflow/codec.js';
 import { LivePort } from '../../dist/harness/packet/live-port.js';
-import { runProgram } from '../../dist/harness/traffic/programs.js';
+import { runProgram } from '../../dist/harness/system/programs.js';
 
 const setIpv6 = (name, setting, value) =>
   writeFileSync(`/proc/sys/net/ipv6/conf/${name}/${setting}`, `${value}`);

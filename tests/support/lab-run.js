@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { jobFor, prepareJob, readJobInputs } from '../../dist/harness/runner/job.js';
 import { runJob } from '../../dist/harness/runner/run.js';
 import { isRigCase } from '../../dist/harness/runner/selection.js';
-import { pathWithSystemTools } from '../../dist/harness/testbed/enclosure.js';
+import { pathWithSystemTools } from '../../dist/harness/testbed/sandbox.js';
 
 const text = { type: 'string' };
 const { values } = parseArgs({

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { pathWithSystemTools } from '../../harness/testbed/enclosure.js';
+import { pathWithSystemTools } from '../../harness/testbed/sandbox.js';
 import { scratchFile, scratchFolder } from './command.js';
 
 /** What answers on each port of the lab's loopback. */

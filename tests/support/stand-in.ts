@@ -6,7 +6,7 @@ import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { StandInFolder } from '../../harness/drivers/ssh/stand-in/folder.js';
 import { mountableRootPrefix } from '../../harness/testbed/chroot.js';
-import { pathWithSystemTools } from '../../harness/testbed/enclosure.js';
+import { pathWithSystemTools } from '../../harness/testbed/sandbox.js';
 import { projectRoot, scratchFile, scratchFolder } from './command.js';
 
 /** A compiled function that takes a folder and cables, and starts a stand-in. */

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
-import { pathWithSystemTools } from '../../harness/testbed/enclosure.js';
+import { pathWithSystemTools } from '../../harness/testbed/sandbox.js';
 import { loadTopology } from '../../harness/testbed/topology.js';
 import {
   projectRoot,

@@ -56,14 +56,14 @@ function connect(owner: Switch, hello: Buffer) {
   return { socket, inbox, greeting, heard, sendBytes, send, attempt };
 }
 
-export function openDesk(departures: string[] = []) {
+export function openDesk(quirks: string[] = []) {
   let nowMs = 0;
   const sent: { port: number; data: Buffer }[] = [];
   const controllers = new Controllers();
   const datapath = new Datapath({
     id: 1n,
     software: 'test',
-    parts: partsWith(departures),
+    parts: partsWith(quirks),
     attachments: [1, 2, 3, 4].map((port) => ({
       portNo: port,
       name: `port${port}`,

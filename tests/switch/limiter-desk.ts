@@ -26,8 +26,8 @@ export function addition(id: number, ...bands: BandSpec[]): LimiterMod {
   return { command: 'add', ...limiterSettings(id, { bands }) };
 }
 
-export function openLimiterDesk(departures: string[] = []) {
-  const desk = openDesk(departures);
+export function openLimiterDesk(quirks: string[] = []) {
+  const desk = openDesk(quirks);
   const old = desk.another(encodeHello([OPENFLOW_10]));
   const send = (message: Message) => {
     old.sendBytes(encodeMessage(message, 7, OPENFLOW_10));
@@ -62,8 +62,8 @@ export function openLimiterDesk(departures: string[] = []) {
 }
 
 /** All that the switch says and sends while its limiters and queues are put to work. */
-export function limitersOf(departures: string[]) {
-  const { desk, ask, change, addFlow, stats, flood, packetIns } = openLimiterDesk(departures);
+export function limitersOf(quirks: string[]) {
+  const { desk, ask, change, addFlow, stats, flood, packetIns } = openLimiterDesk(quirks);
   const { defaultRule } = ReservedLimiter;
   const slow = drop({ pktps: 9, burst: 3 });
   const seen: unknown[] = [ask({ type: 'capabilities' })];

@@ -13,8 +13,8 @@ import {
 import { locateHeaders } from '../../harness/packet/headers.js';
 import { type Desk, frameOf, openDesk } from './desk.js';
 
-function metered(bands: BandSpec[], departures: string[] = []) {
-  const desk = openDesk(departures);
+function metered(bands: BandSpec[], quirks: string[] = []) {
+  const desk = openDesk(quirks);
   desk.apply(meterMessage(1, { bands }));
   desk.add({ meter: 1, actions: [outputTo(2)] });
   return desk;

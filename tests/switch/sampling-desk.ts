@@ -62,12 +62,12 @@ function byExtension(desk: Desk) {
 }
 
 /** Chance is replaced by numbers that repeat in each call, and spread evenly even when few. */
-export function samplesOf(departures: string[]) {
+export function samplesOf(quirks: string[]) {
   const { random } = Math;
   let draws = 0;
   Math.random = () => (++draws * GOLDEN_RATIO) % 1;
   try {
-    const desk = openDesk(departures);
+    const desk = openDesk(quirks);
     return [bySflow(desk), byIpfix(desk), byExtension(desk)];
   } finally {
     Math.random = random;

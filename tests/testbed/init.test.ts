@@ -1,15 +1,15 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { deviceSchema } from '../../harness/drivers/registry.js';
+import { InputError } from '../../harness/system/errors.js';
 import { writeFirstSuite } from '../../harness/testbed/init/first-suite.js';
 import { type InitRequest, writeTopology } from '../../harness/testbed/init/init.js';
 import { yamlScalar } from '../../harness/testbed/init/ports-block.js';
-import { InputError } from '../../harness/testbed/input-error.js';
 import { loadTopology } from '../../harness/testbed/topology.js';
 import { scratchFile, scratchFolder, switchproof } from '../support/command.js';
+import fc from 'fast-check';
 
 const FAUCET = `---
 hw_switch: True

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { InputError } from '../../harness/testbed/input-error.js';
+import { InputError } from '../../harness/system/errors.js';
 import { findRoutes } from '../../harness/testbed/network/routes.js';
 import { graphWithLoops } from '../../harness/testbed/network/written.js';
 import { loadTopology } from '../../harness/testbed/topology.js';

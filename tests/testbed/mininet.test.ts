@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { pathWithSystemTools } from '../../harness/testbed/enclosure.js';
+import { pathWithSystemTools } from '../../harness/testbed/sandbox.js';
 import { runToEnd, scratchFile, startRun, switchproof } from '../support/command.js';
 import { labAddresses, startLab } from '../support/lab.js';
 

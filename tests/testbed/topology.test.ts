@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { InputError } from '../../harness/testbed/input-error.js';
 import { readJobInputs } from '../../harness/runner/job.js';
+import { InputError } from '../../harness/system/errors.js';
 import { loadTopology } from '../../harness/testbed/topology.js';
 import { scratchFile, scratchFolder } from '../support/command.js';
 

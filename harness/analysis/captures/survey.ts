@@ -11,11 +11,11 @@ import {
   type LinkLayer,
   linkLayers,
 } from '../../packet/dissector.js';
-import { Vantage } from './vantage.js';
+import { CapturePoint } from './capture-point.js';
 
 export interface Observer {
   /** `at` is in seconds from the first frame of the first file. Keep nothing of the cursor. */
-  see(cursor: FrameCursor, packet: Dissector, vantage: Vantage, at: number): void;
+  see(cursor: FrameCursor, packet: Dissector, point: CapturePoint, at: number): void;
 }
 
 /** An interface of one section, with a clock that needs no big integers. */
@@ -25,10 +25,10 @@ interface Source {
   first: { high: number; low: number; at: number };
   ticksPerHigh: number;
   ticksPerSecond: number;
-  vantages: Map<number, Vantage>;
+  points: Map<number, CapturePoint>;
 }
 
-export const MAX_VANTAGES = 1024;
+export const MAX_CAPTURE_POINTS = 1024;
 /** PACKET_OUTGOING, in the cooked header's packet type. */
 const SENT_BY_HOST = 4;
 
@@ -51,32 +51,32 @@ function nameOf({ of, link }: Source, part: number): string {
 }
 
 export class Survey {
-  readonly vantages: Vantage[] = [];
+  readonly points: CapturePoint[] = [];
   private readonly packet = new Dissector();
   private originNs: bigint | undefined;
   private file = '';
   private sources: (Source | undefined)[] = [];
   /** Those of this file. A later section's interface of the same place and name continues one. */
-  private known = new Map<string, Vantage>();
+  private known = new Map<string, CapturePoint>();
 
   constructor(private readonly observers: readonly Observer[]) {}
 
   startFile(path: string): void {
-    [this.file, this.sources, this.known] = [path, [], new Map<string, Vantage>()];
+    [this.file, this.sources, this.known] = [path, [], new Map<string, CapturePoint>()];
   }
 
   see(cursor: FrameCursor): void {
     const cached = this.sources[cursor.source.index];
     const source = cached?.of === cursor.source ? cached : this.addSource(cursor);
     const part = cookedPart(cursor, source.link);
-    const vantage = source.vantages.get(part) ?? this.addVantage(source, part);
+    const point = source.points.get(part) ?? this.addCapturePoint(source, part);
     const { first } = source;
     const ticks = (cursor.timeHigh - first.high) * source.ticksPerHigh + cursor.timeLow - first.low;
     const at = first.at + ticks / source.ticksPerSecond;
     this.packet.read(cursor, source.link);
-    vantage.count(this.packet, at);
+    point.count(this.packet, at);
     for (let index = 0; index < this.observers.length; index++)
-      this.observers[index]?.see(cursor, this.packet, vantage, at);
+      this.observers[index]?.see(cursor, this.packet, point, at);
   }
 
   private addSource(cursor: FrameCursor): Source {
@@ -88,27 +88,27 @@ export class Survey {
       first: { high, low, at: Number(cursor.timeNs() - this.originNs) / 1e9 },
       ticksPerHigh: Number(of.clock.ticksPerHigh),
       ticksPerSecond: Number(of.clock.ticksPerSecond),
-      vantages: new Map(),
+      points: new Map(),
     });
   }
 
-  private addVantage(source: Source, part: number): Vantage {
+  private addCapturePoint(source: Source, part: number): CapturePoint {
     const { index, linkType } = source.of;
     const name = nameOf(source, part);
     const key = `${index} ${linkType} ${name}`;
-    let vantage = this.known.get(key);
-    if (!vantage) {
-      const id = this.vantages.length;
-      if (id === MAX_VANTAGES)
-        throw new CaptureFileError(`frames come from more than ${MAX_VANTAGES} interfaces`);
+    let point = this.known.get(key);
+    if (!point) {
+      const id = this.points.length;
+      if (id === MAX_CAPTURE_POINTS)
+        throw new CaptureFileError(`frames come from more than ${MAX_CAPTURE_POINTS} interfaces`);
       const isTaken = [...this.known.values()].some((other) => other.name === name);
       const link = source.link?.name ?? `link type ${linkType}`;
-      vantage = new Vantage(id, this.file, isTaken ? `${name}#${index}` : name, link);
-      this.vantages.push(vantage);
-      this.known.set(key, vantage);
+      point = new CapturePoint(id, this.file, isTaken ? `${name}#${index}` : name, link);
+      this.points.push(point);
+      this.known.set(key, point);
     }
-    vantage.continueWith(source.of);
-    source.vantages.set(part, vantage);
-    return vantage;
+    point.continueWith(source.of);
+    source.points.set(part, point);
+    return point;
   }
 }

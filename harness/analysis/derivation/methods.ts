@@ -2,9 +2,9 @@
 import { z } from 'zod';
 import { solveOverhead, type SizedRate } from '../counted-bytes.js';
 import { frameRuleSchema } from '../frame-rule.js';
-import { type Age, expiryOf, livesOnWire, midway } from '../lifetime.js';
+import { type FlowAge, expiryOf, livesOnWire, midway } from '../lifetime.js';
 import { passedRate, policedBurst, policedRate } from '../policing.js';
-import { agesWhenAsked, firstEpisodeAges } from '../punts.js';
+import { agesWhenAsked, firstPuntCycleAges } from '../punts.js';
 import { remarkedRate } from '../remarked-rate.js';
 import { Shares } from '../shares.js';
 import { type Evidence, type Rework, reworking } from './derivation.js';
@@ -74,10 +74,10 @@ const agesSchema = z.discriminatedUnion('method', [
   }),
 ]);
 
-async function agesBy(inputs: z.infer<typeof agesSchema>, evidence: Evidence): Promise<Age[]> {
+async function agesBy(inputs: z.infer<typeof agesSchema>, evidence: Evidence): Promise<FlowAge[]> {
   const trial = await evidence.trial(inputs.capture);
   if (inputs.method === 'probed-flows') return livesOnWire(trial, inputs).flat();
-  if (inputs.method === 'first-episode') return firstEpisodeAges(trial, inputs);
+  if (inputs.method === 'first-episode') return firstPuntCycleAges(trial, inputs);
   return agesWhenAsked(trial, inputs);
 }
 

@@ -23,13 +23,13 @@ export { type FlowKey, flowKeyOf, flowName } from './flow-key.js';
 export { type HiddenFlow, hiddenFlows, type Survey } from './hidden-flows.js';
 export { relativeCost } from './economy.js';
 export {
-  bucketSize,
-  leastBurst,
-  type Meeting,
-  meetingsOf,
+  sampleBucketSize,
+  leastSampleBurst,
+  type SamplerEvent,
+  samplerEventsOf,
   type Moment,
   mostUnspent,
-  refillRate,
+  sampleRefillRate,
   samplingDuration,
   tallySince,
 } from './limits.js';

@@ -12,7 +12,7 @@ export interface Moment {
 }
 
 /** When the switch met a frame, and what it did. */
-export interface Meeting extends Moment {
+export interface SamplerEvent extends Moment {
   isSampled: boolean;
 }
 
@@ -21,7 +21,7 @@ const LONGEST_SECONDS = 65.535;
 const LARGEST_BUCKET = 0xffff;
 const MOST_SAMPLES_A_SECOND = 1e6;
 
-export function meetingsOf({ frames, pairs }: Matching<FrameFate, unknown>): Meeting[] {
+export function samplerEventsOf({ frames, pairs }: Matching<FrameFate, unknown>): SamplerEvent[] {
   const sampled = new Set(pairs.map(({ index }) => index));
   return frames.map(({ sentAt, doneAt }, index) => ({
     earliest: sentAt,
@@ -31,9 +31,9 @@ export function meetingsOf({ frames, pairs }: Matching<FrameFate, unknown>): Mee
 }
 
 /** From the request to between the last sampled frame and the next. */
-export function samplingDuration(meetings: readonly Meeting[], asked: Moment): Estimate {
-  const index = meetings.findLastIndex(({ isSampled }) => isSampled);
-  const [last, next] = [meetings[index], meetings[index + 1]];
+export function samplingDuration(events: readonly SamplerEvent[], asked: Moment): Estimate {
+  const index = events.findLastIndex(({ isSampled }) => isSampled);
+  const [last, next] = [events[index], events[index + 1]];
   const low = Math.max(0, last ? last.earliest - asked.latest : 0);
   if (!next) return { value: low, low, high: Math.max(low, LONGEST_SECONDS), unit: 's' };
   const high = Math.max(low, next.latest - asked.earliest);
@@ -41,22 +41,22 @@ export function samplingDuration(meetings: readonly Meeting[], asked: Moment): E
 }
 
 /** The frames that surely came after `start`, up to the last that was sampled. */
-export function tallySince(meetings: readonly Meeting[], start: number): Tally {
-  const due = meetings
-    .slice(0, meetings.findLastIndex(({ isSampled }) => isSampled) + 1)
+export function tallySince(events: readonly SamplerEvent[], start: number): Tally {
+  const due = events
+    .slice(0, events.findLastIndex(({ isSampled }) => isSampled) + 1)
     .filter(({ earliest }) => earliest >= start);
   return { frames: due.length, samples: due.filter(({ isSampled }) => isSampled).length };
 }
 
 /** Before the first sample the request may not have come, and after the last it may have ended. */
-function whileSampling(meetings: readonly Meeting[]): Meeting[] {
-  const isSampled = (meeting: Meeting): boolean => meeting.isSampled;
-  return meetings.slice(meetings.findIndex(isSampled), meetings.findLastIndex(isSampled) + 1);
+function whileSampling(events: readonly SamplerEvent[]): SamplerEvent[] {
+  const isSampled = (event: SamplerEvent): boolean => event.isSampled;
+  return events.slice(events.findIndex(isSampled), events.findLastIndex(isSampled) + 1);
 }
 
 /** How many tokens come at once: the usual number of samples between two refusals. */
-function refillStep(meetings: readonly Meeting[]): number {
-  const marks = meetings.map(({ isSampled }) => (isSampled ? 's' : ' ')).join('');
+function refillStep(events: readonly SamplerEvent[]): number {
+  const marks = events.map(({ isSampled }) => (isSampled ? 's' : ' ')).join('');
   const runs = marks.split(/ +/).slice(1, -1);
   return runs.map(({ length }) => length).sort((a, b) => a - b)[runs.length >> 1] ?? 1;
 }
@@ -65,23 +65,20 @@ function refillStep(meetings: readonly Meeting[]): number {
  * The bucket was empty at each refusal, so the samples between the first and the last are the
  * tokens that came meanwhile. It must not have overflowed: see `mostUnspent`.
  */
-export function refillRate(all: readonly Meeting[], largestBucket: number): Estimate {
+export function sampleRefillRate(all: readonly SamplerEvent[], largestBucket: number): Estimate {
   const unit = 'samples/s';
-  const meetings = whileSampling(all);
-  const isRefused = ({ isSampled }: Meeting): boolean => !isSampled;
-  const drained = meetings.slice(
-    meetings.findIndex(isRefused),
-    meetings.findLastIndex(isRefused) + 1,
-  );
+  const events = whileSampling(all);
+  const isRefused = ({ isSampled }: SamplerEvent): boolean => !isSampled;
+  const drained = events.slice(events.findIndex(isRefused), events.findLastIndex(isRefused) + 1);
   const [first, last] = [drained[0], drained.at(-1)];
   if (!first || !last || last.earliest <= first.latest) {
-    const seconds = (meetings.at(-1)?.latest ?? 0) - (meetings[0]?.earliest ?? 0);
-    const beyond = meetings.filter(({ isSampled }) => isSampled).length - largestBucket;
+    const seconds = (events.at(-1)?.latest ?? 0) - (events[0]?.earliest ?? 0);
+    const beyond = events.filter(({ isSampled }) => isSampled).length - largestBucket;
     const low = beyond > 0 && seconds > 0 ? beyond / seconds : 0;
     return { value: low, low, high: Math.max(low, MOST_SAMPLES_A_SECOND), unit };
   }
   const samples = drained.filter(({ isSampled }) => isSampled).length;
-  const step = refillStep(meetings);
+  const step = refillStep(events);
   const low = Math.max(0, samples - step) / (last.latest - first.earliest);
   const high = (samples + step) / (last.earliest - first.latest);
   return { value: (low + high) / 2, low, high, unit };
@@ -89,12 +86,12 @@ export function refillRate(all: readonly Meeting[], largestBucket: number): Esti
 
 /** The most tokens that can have piled up for want of frames, from `start` to `end`. */
 export function mostUnspent(
-  meetings: readonly Moment[],
+  events: readonly Moment[],
   start: number,
   end: number,
   tokensPerSecond: number,
 ): number {
-  const inside = meetings.filter(({ earliest, latest }) => earliest >= start && latest <= end);
+  const inside = events.filter(({ earliest, latest }) => earliest >= start && latest <= end);
   let lowest = tokensPerSecond * start;
   let most = 0;
   [...inside, { earliest: end, latest: end }].forEach(({ earliest, latest }, spent) => {
@@ -105,9 +102,9 @@ export function mostUnspent(
 }
 
 /** The most by which the samples of any stretch surely exceed its refill. */
-export function leastBurst(meetings: readonly Meeting[], tokensPerSecond: number): number {
+export function leastSampleBurst(events: readonly SamplerEvent[], tokensPerSecond: number): number {
   let [samples, lowest, most] = [0, Infinity, 0];
-  for (const { earliest, latest } of meetings.filter(({ isSampled }) => isSampled)) {
+  for (const { earliest, latest } of events.filter(({ isSampled }) => isSampled)) {
     lowest = Math.min(lowest, samples++ - tokensPerSecond * earliest);
     most = Math.max(most, samples - tokensPerSecond * latest - lowest);
   }
@@ -116,18 +113,18 @@ export function leastBurst(meetings: readonly Meeting[], tokensPerSecond: number
 
 /**
  * The size of a bucket that was full at one of the frames, and had no token left once it had met
- * `meetings[emptyAt]`. Where it was never empty, the size has only a lower bound.
+ * `events[emptyAt]`. Where it was never empty, the size has only a lower bound.
  */
-export function bucketSize(
-  meetings: readonly Meeting[],
+export function sampleBucketSize(
+  events: readonly SamplerEvent[],
   emptyAt: number,
   tokensPerSecond: { min: number; max: number },
 ): Estimate {
   const unit = 'samples';
-  const step = refillStep(whileSampling(meetings));
-  const empty = meetings[emptyAt];
-  const upToThen = empty ? meetings.slice(0, emptyAt + 1) : meetings;
-  const low = Math.max(0, leastBurst(upToThen, tokensPerSecond.max) - (step - 1));
+  const step = refillStep(whileSampling(events));
+  const empty = events[emptyAt];
+  const upToThen = empty ? events.slice(0, emptyAt + 1) : events;
+  const low = Math.max(0, leastSampleBurst(upToThen, tokensPerSecond.max) - (step - 1));
   if (!empty) return { value: low, low, high: Math.max(low, LARGEST_BUCKET), unit };
   // It is not known when the bucket was last full, so every frame is tried.
   let [samples, most] = [0, 0];

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { awaitSwitch, dial, type TcpAddress } from '../../openflow/connect.js';
 import type { Link } from '../../openflow/link.js';
+import { fieldsOf, mustBe, wholeNumber } from '../../system/schema.js';
 import type { DriverContext, RunningDevice } from '../driver.js';
-import { fieldsOf, mustBe, wholeNumber } from '../settings.js';
 
 const OPENFLOW_PORT = 6653;
 const ADDRESS = /^(?:tcp:)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?$/i;

@@ -2,8 +2,9 @@
 import { z } from 'zod';
 import { dial } from '../../openflow/connect.js';
 import type { Link } from '../../openflow/link.js';
+import { fieldsOf, mustBe } from '../../system/schema.js';
 import type { DriverContext, RunningDevice } from '../driver.js';
-import { fieldsOf, mustBe, virtualPortCount } from '../settings.js';
+import { virtualPortCount } from '../virtual-cables.js';
 import { startPrivateOvs } from './private-ovs.js';
 import { ovsSampling } from './sampling.js';
 

@@ -2,9 +2,10 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { within } from '../../traffic/namespace.js';
-import { RigError, runProgram } from '../../traffic/programs.js';
-import { type Daemon, startDaemon } from '../daemon.js';
+import { type Daemon, startDaemon } from '../../system/daemon.js';
+import { RigError } from '../../system/errors.js';
+import { within } from '../../system/namespace.js';
+import { runProgram } from '../../system/programs.js';
 
 export type Datapath = 'userspace' | 'kernel';
 

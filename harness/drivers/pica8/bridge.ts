@@ -1,7 +1,7 @@
 // The run's own bridge: checked for room, made through the journal, and read back.
-import { RigError } from '../../traffic/programs.js';
-import type { JournalEntry } from '../journal-file.js';
-import type { Journal } from '../journal.js';
+import { RigError } from '../../system/errors.js';
+import type { UndoEntry } from '../../system/undo-log-file.js';
+import type { Journal } from '../../system/undo-log.js';
 import type { Change } from '../ssh/access.js';
 import { quoted } from '../ssh/failures.js';
 import type { SshSession } from '../ssh/session.js';
@@ -19,7 +19,7 @@ export function make(session: SshSession, journal: Journal, change: Change): Pro
   });
 }
 
-export async function undo(session: SshSession, entry: JournalEntry): Promise<void> {
+export async function undo(session: SshSession, entry: UndoEntry): Promise<void> {
   const [question = '', ...commands] = entry.undo;
   if (valuesOf(await session.run(question)).join(' ') !== entry.ifAnswer) return;
   for (const command of commands) await session.run(command);

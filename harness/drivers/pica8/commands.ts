@@ -1,10 +1,10 @@
 // Every command that the driver sends. A run and a dry run both take them from here.
 import { randomBytes } from 'node:crypto';
 import { formatAddress } from '../../openflow/connect.js';
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
+import { commandLine } from '../../system/shell-words.js';
 import type { SflowSettings } from '../sampling.js';
 import type { Change } from '../ssh/access.js';
-import { commandLine } from '../ssh/shell-words.js';
 import { pica8PortProblem, type Pica8Settings } from './settings.js';
 
 /** A port as it was in a bridge of the user's. */

@@ -1,23 +1,23 @@
 // A Pica8 switch that runs PicOS in OVS mode, set up over SSH.
 import { awaitSwitch, dial } from '../../openflow/connect.js';
 import type { Link } from '../../openflow/link.js';
-import { CleanUps } from '../clean-ups.js';
+import { CleanUps } from '../../system/clean-ups.js';
+import { failAfter } from '../../system/errors.js';
+import { leftoversOf } from '../../system/undo-log-file.js';
+import { Journal } from '../../system/undo-log.js';
 import type { DriverContext, RunningDevice } from '../driver.js';
-import { leftoversOf } from '../journal-file.js';
-import { Journal } from '../journal.js';
 import { type DeviceIdentity, type LoginReport, transcriptOf, watchUptime } from '../management.js';
 import { type Access, journalOf, reachSwitch } from '../ssh/access.js';
 import { repeatIfLost } from '../ssh/failures.js';
-import { failAfter } from '../caught-error.js';
 import { hostAddressTowards } from '../ssh/host-address.js';
 import { SshSession } from '../ssh/session.js';
 import type { SshSettings } from '../ssh/settings.js';
 import { make, namesInUse, readBack, requireRoom, undo } from './bridge.js';
 import { PicosCommands, portsOf } from './commands.js';
-import { hasPacketRates, identify, journalIdentity } from './identity.js';
+import { hasPacketRates, identify, undoLogIdentity } from './identity.js';
 import type { Pica8Settings } from './settings.js';
 import { sflowAgentOf } from './sflow.js';
-import { departuresOf, launchPica8StandIn } from './stand-in/launch.js';
+import { launchPica8StandIn, quirksOf } from './stand-in/launch.js';
 import { takeOverPorts } from './take-over.js';
 
 export { planPica8 } from './plan.js';
@@ -57,7 +57,7 @@ async function setUp(
   );
   const journal = await Journal.open({
     ...access.journal,
-    ...journalIdentity(found, session.hostKeyFingerprint),
+    ...undoLogIdentity(found, session.hostKeyFingerprint),
     undo: (entry) => repeatIfLost(() => undo(session, entry)),
     abandon: () => session.hangUp(),
   });
@@ -79,7 +79,7 @@ async function setUp(
     })),
     emulated: session.isStandIn,
     deviations: { counterRefreshSeconds: COUNTER_REFRESH_SECONDS },
-    seeded: settings.standIn ? departuresOf(settings.standIn) : [],
+    seeded: settings.standIn ? quirksOf(settings.standIn) : [],
     identity,
     identify: readIdentity,
     datapathId,

@@ -1,7 +1,7 @@
 // Who a switch is. OpenFlow's description cannot tell PicOS from any other Open vSwitch.
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
+import type { UndoLogSettings } from '../../system/undo-log.js';
 import type { DeviceIdentity } from '../management.js';
-import type { JournalSettings } from '../journal.js';
 import { PASSWORD_CHANGE, wantsNewPassword } from '../ssh/authentication.js';
 import { quoted } from '../ssh/failures.js';
 import type { SshSession } from '../ssh/session.js';
@@ -39,10 +39,10 @@ export function hasPacketRates(firmware: string): boolean {
 }
 
 /** The inventory may be empty until there is a bridge, so the host key decides unless both tell a serial. */
-export function journalIdentity(
+export function undoLogIdentity(
   { model, serialNumber }: DeviceIdentity,
   hostKeyFingerprint: string,
-): Pick<JournalSettings, 'identity' | 'isSameAs'> {
+): Pick<UndoLogSettings, 'identity' | 'isSameAs'> {
   const serial = serialNumber && `, serial number ${serialNumber}`;
   const machine = `${model} with the host key ${hostKeyFingerprint}`;
   return {

@@ -1,9 +1,10 @@
 // What a topology may say about a Pica8 switch.
 import { z } from 'zod';
+import { fieldsOf, mustBe, wholeNumber } from '../../system/schema.js';
 import { nameList } from '../reference/names.js';
-import { fieldsOf, mustBe, virtualPortCount, wholeNumber } from '../settings.js';
 import { EITHER_SSH_OR_STAND_IN } from '../ssh/access.js';
 import { sshSchema } from '../ssh/settings.js';
+import { virtualPortCount } from '../virtual-cables.js';
 
 /** No leading dash, so that no tool takes the name for an option. */
 const INTERFACE_NAME = /^[a-z][\w./-]{0,14}$/i;

@@ -1,5 +1,5 @@
 // sFlow through Open vSwitch's usual command. It samples every port of the bridge.
-import type { Journal } from '../journal.js';
+import type { Journal } from '../../system/undo-log.js';
 import type { IfIndexes, SflowAgent } from '../sampling.js';
 import { repeatIfLost } from '../ssh/failures.js';
 import type { SshSession } from '../ssh/session.js';

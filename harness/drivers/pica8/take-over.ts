@@ -1,8 +1,7 @@
 // Borrowing ports from the user's bridges: each is written down, taken out, and made again afterwards.
-import { RigError } from '../../traffic/programs.js';
-import type { Journal } from '../journal.js';
+import { messageOf, RigError } from '../../system/errors.js';
+import type { Journal } from '../../system/undo-log.js';
 import { quoted, SshLost } from '../ssh/failures.js';
-import { messageOf } from '../caught-error.js';
 import type { SshSession } from '../ssh/session.js';
 import { make, valuesOf } from './bridge.js';
 import type { PicosCommands, SavedPort } from './commands.js';

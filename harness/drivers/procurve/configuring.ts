@@ -1,7 +1,7 @@
 // Makes and undoes changes, and believes only what the switch shows afterwards.
-import { RigError } from '../../traffic/programs.js';
-import type { JournalEntry } from '../journal-file.js';
-import type { Journal } from '../journal.js';
+import { RigError } from '../../system/errors.js';
+import type { UndoEntry } from '../../system/undo-log-file.js';
+import type { Journal } from '../../system/undo-log.js';
 import type { Change } from '../ssh/access.js';
 import { quoted } from '../ssh/failures.js';
 import { partsOfUndo, SET_REFRESH } from './changes.js';
@@ -69,7 +69,7 @@ export async function makeChanges(
     throw new RigError(`The switch took \`${missing}\`, but does not show it afterwards.`);
 }
 
-export async function undoChange(cli: CommandLine, { undo }: JournalEntry): Promise<void> {
+export async function undoChange(cli: CommandLine, { undo }: UndoEntry): Promise<void> {
   const { guard, commands } = partsOfUndo(undo);
   const isUndone = async (): Promise<boolean> => (await notInForce(cli, [guard])).length > 0;
   if (await isUndone()) return;

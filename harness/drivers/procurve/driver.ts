@@ -2,14 +2,14 @@
 import { Channel } from '../../openflow/channel.js';
 import { awaitSwitch, dial } from '../../openflow/connect.js';
 import { ChannelLost, type Link, VersionRefused } from '../../openflow/link.js';
-import { CleanUps } from '../clean-ups.js';
+import { CleanUps } from '../../system/clean-ups.js';
+import { failAfter } from '../../system/errors.js';
+import { leftoversOf } from '../../system/undo-log-file.js';
+import { Journal } from '../../system/undo-log.js';
 import type { DriverContext, RunningDevice } from '../driver.js';
-import { leftoversOf } from '../journal-file.js';
-import { Journal } from '../journal.js';
 import type { LoginReport } from '../management.js';
 import { type Access, journalOf, reachSwitch } from '../ssh/access.js';
 import { repeatIfLost } from '../ssh/failures.js';
-import { failAfter } from '../caught-error.js';
 import type { SshSettings } from '../ssh/settings.js';
 import { setUpChanges, type Site } from './changes.js';
 import { CommandLine } from './command-line.js';
@@ -19,7 +19,7 @@ import type { ProcurveSettings } from './settings.js';
 import { HARDWARE_SAMPLES_PER_SECOND, sflowAgent } from './sflow.js';
 import { readInstance } from './show-outputs.js';
 import { chooseSite, nameOnSwitch } from './site.js';
-import { HP_DEPARTURES, launchProcurveStandIn } from './stand-in/launch.js';
+import { HP_QUIRKS, launchProcurveStandIn } from './stand-in/launch.js';
 
 const IP_CONTROL_REMARK =
   'The switch is in ip-control-table-mode, where IP frames do not start in the policy table. Turn it off if the rig cases do not pass.';
@@ -97,7 +97,7 @@ async function setUp(
     ...{ identity, deviations, remarks },
     ports: named,
     emulated: cli.session.isStandIn,
-    seeded: standIn ? HP_DEPARTURES : [],
+    seeded: standIn ? HP_QUIRKS : [],
     datapathId: status?.datapathId,
     sflow: sflowAgent({
       ...{ cli, journal, collector, portNames },

@@ -2,11 +2,10 @@
 import { lookup } from 'node:dns/promises';
 import { isIPv4 } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { RigError } from '../../traffic/programs.js';
+import { messageOf, RigError } from '../../system/errors.js';
+import type { Deviations } from '../deviations.js';
 import { type DeviceIdentity, transcriptOf } from '../management.js';
-import type { Deviations } from '../settings.js';
 import { repeatIfLost } from '../ssh/failures.js';
-import { messageOf } from '../caught-error.js';
 import { hostAddressTowards } from '../ssh/host-address.js';
 import type { SshSettings } from '../ssh/settings.js';
 import { INSTANCE } from './changes.js';

@@ -1,8 +1,9 @@
 // What a topology may say of a ProCurve.
 import { z } from 'zod';
-import { fieldsOf, mustBe, virtualPortCount, wholeNumber } from '../settings.js';
+import { fieldsOf, mustBe, wholeNumber } from '../../system/schema.js';
 import { EITHER_SSH_OR_STAND_IN } from '../ssh/access.js';
 import { secretVariable, sshSchema } from '../ssh/settings.js';
+import { virtualPortCount } from '../virtual-cables.js';
 
 const interfaceHint = mustBe('oobm, or the number of a VLAN');
 

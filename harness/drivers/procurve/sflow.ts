@@ -1,6 +1,6 @@
 // sFlow on a ProCurve, through a receiver that nobody else uses.
-import { RigError } from '../../traffic/programs.js';
-import type { Journal } from '../journal.js';
+import { RigError } from '../../system/errors.js';
+import type { Journal } from '../../system/undo-log.js';
 import type { SflowAgent } from '../sampling.js';
 import { repeatIfLost } from '../ssh/failures.js';
 import { SFLOW, sflowChange, type Site } from './changes.js';
@@ -9,7 +9,7 @@ import { makeChanges, runningConfig } from './configuring.js';
 import { isReceiverInUse } from './show-outputs.js';
 import { portName } from './site.js';
 
-export interface SflowWiring {
+export interface SflowOptions {
   cli: CommandLine;
   journal: Journal;
   collector: Omit<Site['controller'], 'id'>;
@@ -39,8 +39,8 @@ async function freeReceiver(cli: CommandLine): Promise<number> {
   throw new RigError('All three sFlow receivers of the switch are in use. Free one.');
 }
 
-export function sflowAgent(wiring: SflowWiring): SflowAgent {
-  const { cli, journal, collector, portNames, interfaceNames, maxSamplesPerSecond } = wiring;
+export function sflowAgent(options: SflowOptions): SflowAgent {
+  const { cli, journal, collector, portNames, interfaceNames, maxSamplesPerSecond } = options;
   return {
     collector: { host: collector.address, port: collector.port },
     ranges: SFLOW_RANGES,

@@ -1,5 +1,5 @@
 // Finds room for a run on a switch that others may be using, or says what is in the way.
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
 import { INSTANCE, type Site } from './changes.js';
 import { captured, portsIn, type RunningConfig } from './running-config.js';
 import { procurvePortProblem, type ProcurveSettings } from './settings.js';

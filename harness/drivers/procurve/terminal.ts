@@ -1,5 +1,5 @@
 // The command line of a ProCurve or ArubaOS-Switch. It has no exec channel and no exit status.
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
 import { refusal, SshLost } from '../ssh/failures.js';
 import type { Shell } from '../ssh/session.js';
 import { Screen } from './screen.js';

@@ -3,11 +3,13 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { dial } from '../../openflow/connect.js';
 import type { Link } from '../../openflow/link.js';
-import { departuresNamed } from '../../switch/catalogue.js';
+import { quirksNamed } from '../../switch/catalogue.js';
 import { READY, switchCommand } from '../../switch/launch.js';
-import { startDaemon } from '../daemon.js';
+import { startDaemon } from '../../system/daemon.js';
+import { fieldsOf } from '../../system/schema.js';
+import type { Deviations } from '../deviations.js';
 import type { DriverContext, RunningDevice } from '../driver.js';
-import { type Deviations, fieldsOf, virtualPortCount } from '../settings.js';
+import { virtualPortCount } from '../virtual-cables.js';
 import { nameList } from './names.js';
 import { referenceSampling } from './sampling.js';
 
@@ -33,7 +35,7 @@ export async function startReferenceDevice(
     listen: [CONTROL],
     connect: [],
     datapathId: '1',
-    departures: seeded,
+    quirks: seeded,
     managementPath,
   });
   const daemon = startDaemon('The reference switch', command);
@@ -46,7 +48,7 @@ export async function startReferenceDevice(
   return {
     ports: cables,
     emulated: true,
-    deviations: departuresNamed(seeded).reduce<Deviations>(
+    deviations: quirksNamed(seeded).reduce<Deviations>(
       (declared, { declares }) => ({ ...declared, ...declares }),
       { counterRefreshSeconds: 0 },
     ),

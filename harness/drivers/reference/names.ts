@@ -1,17 +1,17 @@
 import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { faults, variants } from '../../switch/catalogue.js';
-import { mustBe } from '../settings.js';
+import { mustBe } from '../../system/schema.js';
 
 const catalogues = { fault: faults, variant: variants };
-export type DepartureKind = keyof typeof catalogues;
+export type QuirkKind = keyof typeof catalogues;
 
-function namesOf(kind: DepartureKind): string[] {
+function namesOf(kind: QuirkKind): string[] {
   return catalogues[kind].map(({ name }) => name);
 }
 
 /** What is wrong with the name, if anything. The words follow the place where it stands. */
-export function nameProblem(kind: DepartureKind, written: string): string | undefined {
+export function nameProblem(kind: QuirkKind, written: string): string | undefined {
   if (namesOf(kind).includes(written)) return undefined;
   const other = kind === 'fault' ? 'variant' : 'fault';
   if (namesOf(other).includes(written))
@@ -23,7 +23,7 @@ export function nameProblem(kind: DepartureKind, written: string): string | unde
   );
 }
 
-export function nameList(kind: DepartureKind): z.ZodDefault<z.ZodArray<z.ZodType<string>>> {
+export function nameList(kind: QuirkKind): z.ZodDefault<z.ZodArray<z.ZodType<string>>> {
   const name = z.enum(namesOf(kind), {
     error: ({ input }) =>
       typeof input === 'string'

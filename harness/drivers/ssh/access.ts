@@ -1,14 +1,14 @@
 // How a driver reaches its switch: a real one that `ssh:` names, or a stand-in that it starts.
 import { join } from 'node:path';
 import type { z } from 'zod';
+import { type UndoEntry, userUndoFolder } from '../../system/undo-log-file.js';
 import type { DriverContext, PortBinding } from '../driver.js';
-import { type JournalEntry, userJournalFolder } from '../journal-file.js';
 import type { VirtualCable } from '../virtual-cables.js';
 import { peerOf, type SshSettings } from './settings.js';
 import type { StandIn } from './stand-in/launch.js';
 
 /** Commands that belong together, with those that take them back. */
-export interface Change extends JournalEntry {
+export interface Change extends UndoEntry {
   commands: readonly string[];
 }
 
@@ -30,7 +30,7 @@ export const EITHER_SSH_OR_STAND_IN: [
 ];
 
 export function journalOf(ssh: SshSettings): Access['journal'] {
-  return { folder: userJournalFolder(), key: peerOf(ssh).toLowerCase() };
+  return { folder: userUndoFolder(), key: peerOf(ssh).toLowerCase() };
 }
 
 export async function reachSwitch(

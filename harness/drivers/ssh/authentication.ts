@@ -1,9 +1,8 @@
 // Proving who we are: with a key, a password or an agent.
 import { readFileSync } from 'node:fs';
 import type { AnyAuthMethod, AuthHandlerMiddleware } from 'ssh2';
-import { RigError } from '../../traffic/programs.js';
+import { messageOf, RigError } from '../../system/errors.js';
 import { quoted } from './failures.js';
-import { messageOf } from '../caught-error.js';
 import { requireSecret, withdrawSecret } from './secrets.js';
 import { AGENT_VARIABLE, peerOf, type SshSettings } from './settings.js';
 

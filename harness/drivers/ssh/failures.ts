@@ -1,4 +1,4 @@
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
 import { redact } from './secrets.js';
 
 /** The device did not answer, or hung up. Whether it obeyed the last command is not known. */

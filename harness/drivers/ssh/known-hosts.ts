@@ -3,8 +3,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { RigError } from '../../traffic/programs.js';
-import { messageOf } from '../caught-error.js';
+import { messageOf, RigError } from '../../system/errors.js';
 import type { SshSettings } from './settings.js';
 
 export interface KnownKey {

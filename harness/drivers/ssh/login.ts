@@ -1,6 +1,6 @@
 // From settings to a connection that is checked and authenticated.
 import type { Algorithms, Client, ServerHostKeyAlgorithm } from 'ssh2';
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
 import { authHandlerFor, wantsNewPassword } from './authentication.js';
 import { quoted, SshLost } from './failures.js';
 import { fingerprintOf, hostKeyProblem, type KnownKey, knownKeysOf } from './known-hosts.js';

@@ -1,5 +1,5 @@
 // Secrets are moved from the environment into memory, so that no child process inherits them.
-import { RigError } from '../../traffic/programs.js';
+import { RigError } from '../../system/errors.js';
 
 const held = new Map<string, string>();
 

@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { fieldsOf, mustBe, textField, wholeNumber } from '../settings.js';
+import { fieldsOf, mustBe, textField, wholeNumber } from '../../system/schema.js';
 import { withdrawSecret } from './secrets.js';
 
 export const AGENT_VARIABLE = 'SSH_AUTH_SOCK';

@@ -1,6 +1,6 @@
 // From a result and a profile's cases to certified, not certified or undecided.
-import { ExitStatus, incompleteness, worstOf } from '../outcome.js';
 import type { CaseResult, DeviceRecord, Result } from '../record.js';
+import { ExitStatus, incompleteness, worstOf } from '../tally.js';
 import type { Certificate, Demand, Ruling, Scope } from './certificate.js';
 
 type Reason = Ruling['reasons'][number];

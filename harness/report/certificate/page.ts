@@ -1,14 +1,14 @@
 // `certificate.html`: the page that a lab hands over.
-import { formatNumber } from '../figures.js';
+import { formatNumber } from '../../verdicts/figures.js';
 import { badge } from '../html/badge.js';
 import { wholePage } from '../html/document.js';
-import { type Content, type Markup, markup } from '../html/markup.js';
+import { type Content, markup, type Markup } from '../html/markup.js';
 import { deviceFacts, facts, startTime, warnings } from '../html/overview.js';
-import { deviceName } from '../wording.js';
 import { definitions, profileLimits } from '../html/reference.js';
-import { countVerdicts } from '../outcome.js';
 import type { Result } from '../record.js';
 import { RESULT_FILE } from '../result-folder.js';
+import { countVerdicts } from '../tally.js';
+import { deviceName } from '../wording.js';
 import {
   type Certificate,
   type Demand,

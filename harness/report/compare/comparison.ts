@@ -1,8 +1,8 @@
 // Several runs side by side, and what changed from one to the next on the same switch.
 import type { Verdict } from '../../analysis/verdict.js';
 import { groupBy } from '../group-by.js';
-import { ExitStatus, suiteOf, worstOf } from '../outcome.js';
 import type { CaseResult, Measurement, Result } from '../record.js';
+import { ExitStatus, suiteOf, worstOf } from '../tally.js';
 
 export interface Column {
   /** A, B, C and so on. */

@@ -1,10 +1,10 @@
 // `comparison.html`.
-import { formatEstimate } from '../figures.js';
+import { formatEstimate } from '../../verdicts/figures.js';
 import { badge } from '../html/badge.js';
 import { wholePage } from '../html/document.js';
-import { type Content, type Markup, markup } from '../html/markup.js';
-import { deviceName } from '../wording.js';
+import { type Content, markup, type Markup } from '../html/markup.js';
 import { definitions } from '../html/reference.js';
+import { deviceName } from '../wording.js';
 import type { Change, Comparison, Trend } from './comparison.js';
 import { drawTrend } from './trend.js';
 import {

@@ -1,5 +1,5 @@
 // A comparison as lines for a terminal or a CI log.
-import { formatEstimate } from '../figures.js';
+import { formatEstimate } from '../../verdicts/figures.js';
 import { oneLine } from '../showable.js';
 import { painted } from '../terminal.js';
 import type { Change, Comparison, Trend } from './comparison.js';

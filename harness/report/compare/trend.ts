@@ -1,5 +1,5 @@
 // One measurement from run to run: its intervals, against the limits of each.
-import { formatNumber } from '../figures.js';
+import { formatNumber } from '../../verdicts/figures.js';
 import { rounded } from '../html/drawings/axis.js';
 import { type Markup, markup } from '../html/markup.js';
 import type { Trend } from './comparison.js';

@@ -1,10 +1,10 @@
 // What the terminal and the page both say of a comparison.
-import { formatCount } from '../figures.js';
-import { deviceName, type Headline, warningsOf } from '../wording.js';
-import { countVerdicts, ExitStatus, worstOf } from '../outcome.js';
-import type { CaseResult } from '../record.js';
-import { type CaseRow, type Column, type Comparison, statusOfComparison } from './comparison.js';
+import { formatCount } from '../../verdicts/figures.js';
 import { groupBy } from '../group-by.js';
+import type { CaseResult } from '../record.js';
+import { countVerdicts, ExitStatus, worstOf } from '../tally.js';
+import { deviceName, type Headline, warningsOf } from '../wording.js';
+import { type CaseRow, type Column, type Comparison, statusOfComparison } from './comparison.js';
 
 export interface Feature {
   name: string;

@@ -1,10 +1,10 @@
 // `junit.xml`, in the dialect that Jenkins, GitLab and GitHub's test reporters read.
-import { describeMeasurement } from '../figures.js';
-import { type Content, type Markup, markup } from '../html/markup.js';
-import { deviceName } from '../wording.js';
-import { incompleteness, isExcused, nameInRun, suiteOf } from '../outcome.js';
+import { describeMeasurement } from '../../verdicts/figures.js';
+import { type Content, markup, type Markup } from '../html/markup.js';
 import type { CaseResult, Result } from '../record.js';
 import { oneLine } from '../showable.js';
+import { incompleteness, isExcused, nameInRun, suiteOf } from '../tally.js';
+import { deviceName } from '../wording.js';
 
 interface TestCase {
   suite: string;

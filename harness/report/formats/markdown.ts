@@ -1,10 +1,10 @@
 // `summary.md`: the outcome and what needs attention, for a CI job's page or a ticket.
-import { formatDuration, formatNumber } from '../figures.js';
+import { formatDuration, formatNumber } from '../../verdicts/figures.js';
 import { needsAttention } from '../html/outline.js';
-import { deviceName, headlineOf, warningsOf } from '../wording.js';
-import { countVerdicts, isExcused, nameInRun, suiteOf } from '../outcome.js';
 import type { CaseResult, Result } from '../record.js';
 import { oneLine } from '../showable.js';
+import { countVerdicts, isExcused, nameInRun, suiteOf } from '../tally.js';
+import { deviceName, headlineOf, warningsOf } from '../wording.js';
 
 /** GitHub refuses a job summary of over 1 MiB. */
 const MOST_LISTED = 100;

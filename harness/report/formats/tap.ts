@@ -1,8 +1,8 @@
 // `result.tap`. Version 13, since prove and Jenkins refuse a later one.
-import { deviceName } from '../wording.js';
-import { incompleteness, nameInRun } from '../outcome.js';
 import type { CaseResult, Result } from '../record.js';
 import { oneLine, showable } from '../showable.js';
+import { incompleteness, nameInRun } from '../tally.js';
+import { deviceName } from '../wording.js';
 
 /** A bare `#` would start a directive, and so turn a failure into a skip. */
 const escaped = (text: string): string => oneLine(text).replace(/[\\#]/g, '\\$&');

@@ -1,9 +1,9 @@
 // What a reader should look at first, worst first.
-import { isExcused } from '../outcome.js';
 import type { CaseResult } from '../record.js';
+import { isExcused } from '../tally.js';
 import { badge } from './badge.js';
 import { issueLink } from './links.js';
-import { type Content, type Markup, markup } from './markup.js';
+import { type Content, markup, type Markup } from './markup.js';
 import { type Entry, needsAttention } from './outline.js';
 
 function rank(result: CaseResult): number {

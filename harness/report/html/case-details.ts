@@ -1,5 +1,10 @@
 // One case: a line that opens to all that was recorded of it.
-import { formatDuration, formatEstimate, formatLimits, formatNumber } from '../figures.js';
+import {
+  formatDuration,
+  formatEstimate,
+  formatLimits,
+  formatNumber,
+} from '../../verdicts/figures.js';
 import type { Check, Measurement, Plot } from '../record.js';
 import { caseBadge, knownIssueNote } from './attention.js';
 import { badge } from './badge.js';

@@ -1,9 +1,9 @@
 // Narrows the list of cases by verdict and by text. Without scripts it stays out of sight.
-import { formatNumber } from '../figures.js';
-import { countVerdicts } from '../outcome.js';
+import { formatNumber } from '../../verdicts/figures.js';
 import type { CaseResult } from '../record.js';
+import { countVerdicts } from '../tally.js';
 import { badge } from './badge.js';
-import { type Markup, markup } from './markup.js';
+import { markup, type Markup } from './markup.js';
 
 export function filterControls(cases: readonly CaseResult[]): Markup {
   const boxes = countVerdicts(cases)

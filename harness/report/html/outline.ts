@@ -1,6 +1,6 @@
 // The cases by suite, each with an anchor of its own.
-import { suiteOf } from '../outcome.js';
 import type { CaseResult } from '../record.js';
+import { suiteOf } from '../tally.js';
 
 export interface Entry {
   result: CaseResult;

@@ -1,10 +1,10 @@
 // The first screen: the outcome, what qualifies it, and the device.
-import { formatCount, formatDuration, formatNumber } from '../figures.js';
-import { countVerdicts } from '../outcome.js';
+import { formatCount, formatDuration, formatNumber } from '../../verdicts/figures.js';
 import type { DeviceRecord, Result } from '../record.js';
+import { countVerdicts } from '../tally.js';
 import { deviceName, headlineOf, warningsOf } from '../wording.js';
 import { badge } from './badge.js';
-import { type Content, type Markup, markup } from './markup.js';
+import { type Content, markup, type Markup } from './markup.js';
 
 export function warnings(result: Result): Content {
   return warningsOf(result).map(

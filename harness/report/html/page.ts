@@ -1,17 +1,17 @@
 // `report.html`: one file that makes no request, and a pure function of the result.
-import { formatNumber } from '../figures.js';
-import { countVerdicts } from '../outcome.js';
+import { formatNumber } from '../../verdicts/figures.js';
 import type { Result } from '../record.js';
+import { countVerdicts } from '../tally.js';
+import { deviceName, headlineOf } from '../wording.js';
 import { attentionList } from './attention.js';
 import { cabling } from './cabling.js';
 import { caseDetails } from './case-details.js';
 import { wholePage } from './document.js';
 import { featureMatrix } from './feature-matrix.js';
 import { filterControls, filterScript, filterStyles } from './filter.js';
-import { type Content, type Markup, markup } from './markup.js';
+import { type Content, markup, type Markup } from './markup.js';
 import { outlineOf, type Suite } from './outline.js';
 import { overview } from './overview.js';
-import { deviceName, headlineOf } from '../wording.js';
 import { definitions, profileLimits, readingGuide } from './reference.js';
 
 interface Section {

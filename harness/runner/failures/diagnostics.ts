@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { RunningDevice } from '../../drivers/driver.js';
-import { sendRequest, serveRequests } from '../../switch/management/request-socket.js';
-import { messageOf } from '../../drivers/caught-error.js';
-import type { RunContext } from '../run-context.js';
+import type { RunContext } from '../../session/run-context.js';
+import { sendRequest, serveRequests } from '../../system/calls.js';
+import { messageOf } from '../../system/errors.js';
 
 const socketOf = ({ runtimeDir }: RunContext): string => join(runtimeDir, 'diagnostics.sock');
 

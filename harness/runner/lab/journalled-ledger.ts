@@ -1,8 +1,8 @@
 import type { Channel } from '../../openflow/channel.js';
 import type { Message } from '../../openflow/v13/messages.js';
-import { Ledger } from '../ledger.js';
-import type { RuleJournal } from './rule-journal.js';
-import { isRule, placeOf } from './switch-rules.js';
+import { Ledger } from '../../session/cookies.js';
+import type { RuleJournal } from '../../session/rule-changes.js';
+import { isRule, placeOf } from '../../session/switch-rules.js';
 
 /** A ledger that outlives its process, for a switch that does too. */
 export class JournalledLedger extends Ledger {

@@ -1,6 +1,6 @@
 // What a plan's commands and programs are told about the testbed.
+import type { RunContext } from '../../session/run-context.js';
 import type { Job } from '../job.js';
-import type { RunContext } from '../run-context.js';
 
 export function planEnvironment(
   { variables, result: { run, device } }: Job,

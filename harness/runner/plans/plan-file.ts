@@ -1,10 +1,10 @@
 // A plan as people write it: YAML, or a plain list with one step a line.
 import { basename, dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { fieldsOf, mustBe, textField } from '../../drivers/settings.js';
-import { InputError } from '../../testbed/input-error.js';
-import { readTextFile } from '../../testbed/text-file.js';
-import { readYamlFile } from '../../testbed/yaml-file.js';
+import { InputError } from '../../system/errors.js';
+import { fieldsOf, mustBe, textField } from '../../system/schema.js';
+import { readTextFile } from '../../system/text-file.js';
+import { readYamlFile } from '../../system/yaml-file.js';
 import { asTag } from '../selection.js';
 
 /** A line for `sh`, which runs in the plan's folder. */

@@ -2,7 +2,7 @@
 import { closeSync, mkdirSync, openSync, readSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { execa } from 'execa';
-import { killGroup } from '../process-group.js';
+import { killGroup } from '../../system/process-group.js';
 import type { ShellCommand } from './plan-file.js';
 
 export interface ShellSetting {

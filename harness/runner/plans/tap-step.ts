@@ -1,8 +1,8 @@
 // An outside program as a step of a run: each of its tests becomes a case.
 import { join } from 'node:path';
-import { evidenceFolderOf } from '../../report/result-folder.js';
 import type { CaseResult } from '../../report/record.js';
-import { emptyLog } from '../case-log.js';
+import { evidenceFolderOf } from '../../report/result-folder.js';
+import { emptyLog } from '../../verdicts/outcome.js';
 import type { CaseEntry } from '../reporter.js';
 import type { TapProgram } from './plan-file.js';
 import { lastWords, readStart, runShell, type ShellEnding } from './shell.js';

@@ -3,7 +3,7 @@ import type { MeterStats } from '../../openflow/v13/meters.js';
 import { ETHERNET_BYTES } from '../../packet/headers.js';
 import type { Counts } from '../counter.js';
 import type { Meter } from '../meters/meter.js';
-import { type Departure, departure, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 export function reporting(
   change: (stats: MeterStats, meter: Meter) => Partial<MeterStats>,
@@ -20,37 +20,37 @@ function inBands({ bands }: MeterStats, count: keyof Counts): bigint {
   return bands.reduce((sum, band) => sum + band[count], 0n);
 }
 
-export const counterFaults: readonly Departure[] = [
-  departure(
+export const counterFaults: readonly Quirk[] = [
+  quirk(
     'meter-flow-count-wrong',
     "A meter's flow count stops at 1",
     reporting(({ flowCount }) => ({ flowCount: Math.min(1, flowCount) })),
   ),
-  departure(
+  quirk(
     'meter-packet-count-wrong',
     "A meter's packet count leaves out the frames that a band took",
     reporting((stats) => ({ packetInCount: stats.packetInCount - inBands(stats, 'packetCount') })),
   ),
-  departure(
+  quirk(
     'meter-byte-count-wrong',
     "A meter's byte count leaves out the frames that a band took",
     reporting((stats) => ({ byteInCount: stats.byteInCount - inBands(stats, 'byteCount') })),
   ),
-  departure(
+  quirk(
     'band-packet-count-wrong',
     "A band's packet count is that of the whole meter",
     reporting(({ bands, packetInCount }) => ({
       bands: bands.map((band) => ({ ...band, packetCount: packetInCount })),
     })),
   ),
-  departure(
+  quirk(
     'band-byte-count-wrong',
     "A band's byte count is in bits",
     reporting(({ bands }) => ({
       bands: bands.map((band) => ({ ...band, byteCount: 8n * band.byteCount })),
     })),
   ),
-  departure(
+  quirk(
     'flow-packet-count-wrong',
     'A flow does not count the frames that its meter drops',
     (usual) => ({
@@ -59,7 +59,7 @@ export const counterFaults: readonly Departure[] = [
       },
     }),
   ),
-  departure('flow-byte-count-wrong', 'A flow counts each Ethernet header twice', () => ({
+  quirk('flow-byte-count-wrong', 'A flow counts each Ethernet header twice', () => ({
     countMatch: (flow, { data, atMs }) => flow.counter.add(data.length + ETHERNET_BYTES, atMs),
   })),
 ];

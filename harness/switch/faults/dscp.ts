@@ -2,7 +2,7 @@
 import { Packet } from '../frames/packet.js';
 import type { Band, BandSettings } from '../meters/meter.js';
 import { dropPrecedenceOf } from '../meters/remark.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 import { reporting } from './counters.js';
 
 const DSCP_BITS = 0x3f;
@@ -55,10 +55,10 @@ function yellow(dscp: number): number {
 }
 
 const valueFaults = [
-  departure('remark-absolute', 'prec_level is written as the DSCP itself', (): Partial<Parts> => ({
+  quirk('remark-absolute', 'prec_level is written as the DSCP itself', (): Partial<Parts> => ({
     remarkedDscp: (_, precLevel) => precLevel & DSCP_BITS,
   })),
-  departure(
+  quirk(
     'remark-fixed-table',
     'prec_level is ignored, and a fixed table rewrites the excess and some conforming frames',
     (usual): Partial<Parts> => ({
@@ -71,7 +71,7 @@ const valueFaults = [
       },
     }),
   ),
-  departure(
+  quirk(
     'remark-rewrites-class',
     'Remark lowers the class and keeps the drop precedence',
     (): Partial<Parts> => ({
@@ -79,25 +79,25 @@ const valueFaults = [
         dropPrecedenceOf(dscp) === undefined ? dscp : Math.max(dscp & 7, dscp - 8 * precLevel),
     }),
   ),
-  departure(
+  quirk(
     'remark-does-nothing',
     'The remark band counts frames and changes none',
     (): Partial<Parts> => ({
       remarkedDscp: (dscp) => dscp,
     }),
   ),
-  departure(
+  quirk(
     'remark-level-ignored',
     'Remark always adds one drop precedence',
     (usual): Partial<Parts> => ({
       remarkedDscp: (dscp) => usual.remarkedDscp(dscp, 1),
     }),
   ),
-  departure('remark-wraps', 'Remark runs past AFx3 into the next class', (): Partial<Parts> => ({
+  quirk('remark-wraps', 'Remark runs past AFx3 into the next class', (): Partial<Parts> => ({
     remarkedDscp: (dscp, precLevel) =>
       dropPrecedenceOf(dscp) === undefined ? dscp : (dscp + 2 * precLevel) & DSCP_BITS,
   })),
-  departure(
+  quirk(
     'remark-without-precedence',
     'Code points without a drop precedence are remarked too',
     (usual): Partial<Parts> => ({
@@ -110,12 +110,12 @@ const valueFaults = [
 ];
 
 const frameFaults = [
-  departure(
+  quirk(
     'remark-drops',
     'The remark band drops',
     remarkBandDrops(() => true),
   ),
-  departure(
+  quirk(
     'remark-conforming',
     'Frames within the rate are remarked too',
     (usual): Partial<Parts> => ({
@@ -123,12 +123,12 @@ const frameFaults = [
         usual.exceededBand(meter, packet, tokens) ?? meter.bands.find(isRemark),
     }),
   ),
-  departure(
+  quirk(
     'remark-clears-ecn',
     'Remark clears the ECN bits',
     afterRemark((packet) => packet.write('ipEcn', 0n)),
   ),
-  departure(
+  quirk(
     'remark-bad-checksum',
     'Remark leaves the IPv4 checksum as it was',
     (usual): Partial<Parts> => ({
@@ -141,16 +141,12 @@ const frameFaults = [
       },
     }),
   ),
-  departure('remark-skips-ipv6', 'IPv6 is not remarked', (usual): Partial<Parts> => ({
+  quirk('remark-skips-ipv6', 'IPv6 is not remarked', (usual): Partial<Parts> => ({
     dscpToRemark: (packet) =>
       packet.layers.ipv6 === undefined ? usual.dscpToRemark(packet) : undefined,
   })),
-  departure(
-    'remark-corrupts-payload',
-    "Remark changes a frame's last byte",
-    afterRemark(flipLastByte),
-  ),
-  departure(
+  quirk('remark-corrupts-payload', "Remark changes a frame's last byte", afterRemark(flipLastByte)),
+  quirk(
     'remark-corrupts-non-ip',
     'The remark band writes to frames that are not IP, where IPv4 has its DSCP',
     (usual): Partial<Parts> => ({
@@ -162,7 +158,7 @@ const frameFaults = [
       },
     }),
   ),
-  departure(
+  quirk(
     'remark-drops-non-ip',
     'The remark band drops frames that are not IP',
     remarkBandDrops((packet) => !isIp(packet)),
@@ -170,17 +166,13 @@ const frameFaults = [
 ];
 
 const pipelineFaults = [
-  departure(
+  quirk(
     'remark-hides-drop-band',
     'A drop band is ignored beside a remark band',
     beside('dscpRemark'),
   ),
-  departure(
-    'drop-hides-remark-band',
-    'A remark band is ignored beside a drop band',
-    beside('drop'),
-  ),
-  departure(
+  quirk('drop-hides-remark-band', 'A remark band is ignored beside a drop band', beside('drop')),
+  quirk(
     'next-table-stale-dscp',
     'The next table matches the DSCP from before the remark',
     (usual): Partial<Parts> => {
@@ -196,7 +188,7 @@ const pipelineFaults = [
       };
     },
   ),
-  departure(
+  quirk(
     'meter-stale-dscp',
     "The remark band starts from the DSCP that came in, and misses an earlier table's set-field",
     (usual) => ({
@@ -204,7 +196,7 @@ const pipelineFaults = [
         usual.dscpToRemark(new Packet(received, inPort, atMs)),
     }),
   ),
-  departure(
+  quirk(
     'meter-after-actions',
     "A flow's meter runs after its set-field actions, so a DSCP that the flow sets is remarked",
     () => ({
@@ -212,7 +204,7 @@ const pipelineFaults = [
         applied.findLastIndex(({ action }) => action.type === 'setField') + 1,
     }),
   ),
-  departure(
+  quirk(
     'remark-not-counted',
     "A remark band's counters stay at 0",
     reporting(({ bands }, meter) => ({
@@ -225,4 +217,4 @@ const pipelineFaults = [
   ),
 ];
 
-export const dscpFaults: readonly Departure[] = [...valueFaults, ...frameFaults, ...pipelineFaults];
+export const dscpFaults: readonly Quirk[] = [...valueFaults, ...frameFaults, ...pipelineFaults];

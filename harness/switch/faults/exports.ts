@@ -2,7 +2,7 @@
 import { INTERNAL_INTERFACE } from '../../packet/sflow/samples.js';
 import type { Step } from '../flows/step.js';
 import type { Packet } from '../frames/packet.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 import type { Picker } from '../sampling/export-parts.js';
 
 /** Each frame's chance is the usual one, times its weight. */
@@ -26,29 +26,29 @@ function skipping(nextSkip: (period: number) => number): Replacement {
   });
 }
 
-export const exportFaults: readonly Departure[] = [
-  departure(
+export const exportFaults: readonly Quirk[] = [
+  quirk(
     'sampler-fast',
     'sFlow and IPFIX take 20% too many samples',
     weighted(() => 1.2),
   ),
-  departure(
+  quirk(
     'sampler-slow',
     'sFlow and IPFIX take 20% too few samples',
     weighted(() => 0.8),
   ),
-  departure('sampler-doubles', 'Every sampled frame is sampled twice', (usual): Partial<Parts> => ({
+  quirk('sampler-doubles', 'Every sampled frame is sampled twice', (usual): Partial<Parts> => ({
     newPicker(period): Picker {
       const pick = usual.newPicker(period);
       return (packet) => 2 * pick(packet);
     },
   })),
-  departure(
+  quirk(
     'sampler-period-wraps',
     'The period is kept in eight bits, so 1 in 1,000 becomes 1 in 232',
     (usual): Partial<Parts> => ({ newPicker: (period) => usual.newPicker(period % 256) }),
   ),
-  departure(
+  quirk(
     'sampler-one-rate',
     'Every port and rule is sampled at the first rate that was set',
     (usual): Partial<Parts> => {
@@ -56,31 +56,27 @@ export const exportFaults: readonly Departure[] = [
       return { newPicker: (period) => usual.newPicker((first ??= period)) };
     },
   ),
-  departure('sampler-every-nth', 'Exactly every Nth frame is sampled', skipping(Math.round)),
-  departure(
+  quirk('sampler-every-nth', 'Exactly every Nth frame is sampled', skipping(Math.round)),
+  quirk(
     'sampler-favours-large',
     'Large frames are sampled three times as often as small ones',
     weighted(({ data }) => (data.length > 500 ? 1.5 : 0.5)),
   ),
-  departure(
+  quirk(
     'sampler-favours-port',
     'Port 1 is sampled three times as often as the others',
     weighted(({ inPort }) => (inPort === 1 ? 1.5 : 0.5)),
   ),
-  departure('sflow-no-flow-samples', 'Counter samples arrive, flow samples do not', () => ({
+  quirk('sflow-no-flow-samples', 'Counter samples arrive, flow samples do not', () => ({
     reportFlowSample: (): undefined => undefined,
   })),
-  departure(
-    'sflow-no-input-port',
-    'Samples name input port 0 or 0x3FFFFFFF',
-    (): Partial<Parts> => ({
-      reportFlowSample: (sample) => ({
-        ...sample,
-        input: { kind: 0, value: sample.sequence % 2 === 0 ? 0 : INTERNAL_INTERFACE },
-      }),
+  quirk('sflow-no-input-port', 'Samples name input port 0 or 0x3FFFFFFF', (): Partial<Parts> => ({
+    reportFlowSample: (sample) => ({
+      ...sample,
+      input: { kind: 0, value: sample.sequence % 2 === 0 ? 0 : INTERNAL_INTERFACE },
     }),
-  ),
-  departure(
+  })),
+  quirk(
     'sflow-stale-fields',
     "Samples state a period of 400 whatever was set, and have another frame's MAC addresses",
     (): Partial<Parts> => ({
@@ -91,10 +87,10 @@ export const exportFaults: readonly Departure[] = [
       }),
     }),
   ),
-  departure('sflow-rate-late', 'A new sampling rate takes effect 30 s late', () => ({
+  quirk('sflow-rate-late', 'A new sampling rate takes effect 30 s late', () => ({
     sflowChangeDelayMs: 30_000,
   })),
-  departure(
+  quirk(
     'sflow-counts-twice',
     'The sample pool and the counter samples count each frame twice',
     (): Partial<Parts> => ({
@@ -102,7 +98,7 @@ export const exportFaults: readonly Departure[] = [
       reportInterfaceCounters: (counters) => ({ ...counters, inUnicast: 2 * counters.inUnicast }),
     }),
   ),
-  departure(
+  quirk(
     'ipfix-stale-record',
     'Every record has the length and the observation point of the first',
     (): Partial<Parts> => {
@@ -115,7 +111,7 @@ export const exportFaults: readonly Departure[] = [
       };
     },
   ),
-  departure(
+  quirk(
     'ipfix-every-rule',
     "One rule's sample action samples the frames of other rules too",
     (usual): Partial<Parts> => {
@@ -132,8 +128,8 @@ export const exportFaults: readonly Departure[] = [
   ),
 ];
 
-export const exportVariants: readonly Departure[] = [
-  departure(
+export const exportVariants: readonly Quirk[] = [
+  quirk(
     'sampler-even-skips',
     'The skip between samples is drawn evenly from 1 to twice the period less 1',
     skipping((period) => 1 + Math.floor(Math.random() * (2 * period - 1))),

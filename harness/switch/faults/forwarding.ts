@@ -1,6 +1,6 @@
 // Remarked frames that go astray. A switch with these would spoil a traffic split.
 import type { Packet } from '../frames/packet.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 
 const EVERY = 5;
 
@@ -22,23 +22,23 @@ function diverting(instead: (portNo: number) => number[]): Replacement {
   };
 }
 
-export const forwardingFaults: readonly Departure[] = [
-  departure(
+export const forwardingFaults: readonly Quirk[] = [
+  quirk(
     'remarked-frames-doubled',
     'Some remarked frames come out twice',
     diverting((portNo) => [portNo, portNo]),
   ),
-  departure(
+  quirk(
     'remarked-frames-lost',
     'Some remarked frames never come out',
     diverting(() => []),
   ),
-  departure(
+  quirk(
     'remarked-frames-misrouted',
     'Some remarked frames leave by a wrong port',
     diverting((portNo) => [portNo === 2 ? 3 : 2]),
   ),
-  departure('dscp-never-reset', 'A set-field of DSCP 0 is ignored', (usual): Partial<Parts> => ({
+  quirk('dscp-never-reset', 'A set-field of DSCP 0 is ignored', (usual): Partial<Parts> => ({
     setField(packet, field, value): void {
       if (field !== 'ipDscp' || value !== 0n) usual.setField(packet, field, value);
     },

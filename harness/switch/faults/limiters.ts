@@ -5,7 +5,7 @@ import { isDeletion } from '../../openflow/limiters/rules.js';
 import { type LimiterStats, ReservedLimiter } from '../../openflow/limiters/structures.js';
 import type { Flow } from '../flows/flow.js';
 import { Limiter, type Limits } from '../limiters/limiter.js';
-import { type Departure, departure, type Parts } from '../parts.js';
+import { type Quirk, quirk, type Parts } from '../parts.js';
 import { QUEUE_IDS } from '../queues.js';
 import { refuse } from '../refusal.js';
 
@@ -14,7 +14,7 @@ function isDefaultRule({ limiterId }: { limiterId: number }): boolean {
 }
 
 const policingFaults = [
-  departure(
+  quirk(
     'limiter-rates-swapped',
     'A limiter that has both has its mark and drop rates swapped',
     (usual) => ({
@@ -25,7 +25,7 @@ const policingFaults = [
       },
     }),
   ),
-  departure('limiter-flags-ignored', "A limiter's values count without their flags", (usual) => ({
+  quirk('limiter-flags-ignored', "A limiter's values count without their flags", (usual) => ({
     limitsOf(settings): Limits {
       const { dropRate, markRate, burstSize } = settings;
       const given = (value: number): number | undefined => (value > 0 ? value : undefined);
@@ -33,7 +33,7 @@ const policingFaults = [
       return { ...usual.limitsOf(settings), ...rates, burst: given(burstSize) };
     },
   })),
-  departure(
+  quirk(
     'limiter-per-flow',
     'Each flow gets a copy of its first limiter, and meets no other',
     (usual): Partial<Parts> => {
@@ -52,13 +52,13 @@ const policingFaults = [
       };
     },
   ),
-  departure('queues-reversed', "A port's queues are numbered from the other end", (usual) => ({
+  quirk('queues-reversed', "A port's queues are numbered from the other end", (usual) => ({
     queueOf: (packet): number => QUEUE_IDS.length - 1 - usual.queueOf(packet),
   })),
 ];
 
 const defaultRuleFaults = [
-  departure(
+  quirk(
     'default-rule-unprotected',
     "The default rule's limiter can be added and deleted, like any id above OFPL_MAX",
     (usual): Partial<Parts> => ({
@@ -69,7 +69,7 @@ const defaultRuleFaults = [
       },
     }),
   ),
-  departure(
+  quirk(
     'default-rule-unlimited',
     "The default rule's limiter does nothing",
     (usual): Partial<Parts> => ({
@@ -77,7 +77,7 @@ const defaultRuleFaults = [
         isDefaultRule(limiter.settings) || usual.meetLimiter(limiter, packet),
     }),
   ),
-  departure(
+  quirk(
     'default-rule-limits-all',
     "The default rule's limiter also holds back what flows send to the controller",
     (usual): Partial<Parts> => {
@@ -95,15 +95,15 @@ const defaultRuleFaults = [
 ];
 
 const tableFaults = [
-  departure(
+  quirk(
     'limiter-changes-ignored',
     'Requests to modify or delete a limiter are accepted and change nothing',
     (): Partial<Parts> => ({ modifyLimiter: () => undefined, deletesLimiter: () => false }),
   ),
-  departure('limiter-id-cut', "A limiter's id is kept in 16 bits", (): Partial<Parts> => ({
+  quirk('limiter-id-cut', "A limiter's id is kept in 16 bits", (): Partial<Parts> => ({
     limiterKey: (limiterId) => (limiterId > ReservedLimiter.max ? limiterId : limiterId & 0xffff),
   })),
-  departure(
+  quirk(
     'limiter-false-mark',
     'Marking is advertised, and a limiter that marks is refused',
     (usual): Partial<Parts> => ({
@@ -113,7 +113,7 @@ const tableFaults = [
           : usual.limiterRefusal(request, ...rest),
     }),
   ),
-  departure(
+  quirk(
     'limiter-counts-wrong',
     "A limiter's flow count stops at 2, and it counts bits for bytes",
     (usual): Partial<Parts> => ({
@@ -129,7 +129,7 @@ const tableFaults = [
       },
     }),
   ),
-  departure(
+  quirk(
     'limiter-counts-merged',
     'A limiter reports all its excess both as dropped and as marked',
     (usual): Partial<Parts> => ({
@@ -151,7 +151,7 @@ const tableFaults = [
   ),
 ];
 
-export const limiterFaults: readonly Departure[] = [
+export const limiterFaults: readonly Quirk[] = [
   ...policingFaults,
   ...defaultRuleFaults,
   ...tableFaults,
@@ -166,15 +166,15 @@ const OTHER_NUMBERS = {
   limiterFeaturesSubtype: 24,
 };
 
-export const limiterVariants: readonly Departure[] = [
-  departure(
+export const limiterVariants: readonly Quirk[] = [
+  quirk(
     'limiter-drop-only',
     'Limiters drop and do not mark, as HP documents its own',
     (usual): Partial<Parts> => ({
       limiterCapabilities: usual.limiterCapabilities.filter((flag) => flag !== 'mark'),
     }),
   ),
-  departure(
+  quirk(
     'limiter-other-answers',
     "Bad limiter requests and the ids 0 and OFPL_MAX are passed over in silence, and a missing limiter's statistics are an error",
     (usual): Partial<Parts> => ({
@@ -186,7 +186,7 @@ export const limiterVariants: readonly Departure[] = [
       reportMissingLimiter: () => refuse('OFPBRC_BAD_STAT'),
     }),
   ),
-  departure('default-queue-2', 'Frames that no action gave a queue take queue 2', (usual) => ({
+  quirk('default-queue-2', 'Frames that no action gave a queue take queue 2', (usual) => ({
     queueOf: (packet): number => usual.queueOf(packet) || 2,
   })),
   {

@@ -5,7 +5,7 @@ import type { MeterConfig } from '../../openflow/v13/meters.js';
 import type { BucketSize } from '../meters/bucket.js';
 import { type MeterRequest, type Meters, ordinaryCount } from '../meters/meter-rules.js';
 import { type BandSettings, isKnownBand } from '../meters/meter.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 
 function answering(right: ErrorName, wrong: ErrorName | undefined): Replacement {
   return (usual) => ({
@@ -50,26 +50,26 @@ const badRequests: [name: string, request: string, error: ErrorName][] = [
 
 const refusalFaults = [
   ...badRequests.flatMap(([name, request, error]) => [
-    departure(`accepts-${name}`, `${request} is accepted`, answering(error, undefined)),
-    departure(
+    quirk(`accepts-${name}`, `${request} is accepted`, answering(error, undefined)),
+    quirk(
       `wrong-error-${name}`,
       `${request} is answered with OFPMMFC_UNKNOWN`,
       answering(error, 'OFPMMFC_UNKNOWN'),
     ),
   ]),
-  departure(
+  quirk(
     'wrong-error-table-full',
     'A full table is answered with OFPMMFC_UNKNOWN',
     answering('OFPMMFC_OUT_OF_METERS', 'OFPMMFC_UNKNOWN'),
   ),
-  departure('rate-zero-crashes', 'A rate of 0 kills the switch', (usual): Partial<Parts> => ({
+  quirk('rate-zero-crashes', 'A rate of 0 kills the switch', (usual): Partial<Parts> => ({
     ...answering('OFPMMFC_BAD_RATE', undefined)(usual),
     bucketSize(limit): BucketSize {
       if (limit.rate === 0) throw new RangeError('Division by zero (the fault rate-zero-crashes)');
       return usual.bucketSize(limit);
     },
   })),
-  departure(
+  quirk(
     'rate-zero-unlimited',
     'A rate of 0 is accepted and limits nothing',
     (usual): Partial<Parts> => ({
@@ -78,7 +78,7 @@ const refusalFaults = [
         usual.bandsInForce(bands.filter(({ settings }) => settings.rate > 0)),
     }),
   ),
-  departure(
+  quirk(
     'flow-unknown-meter-accepted',
     'A flow may name a meter that does not exist',
     (): Partial<Parts> => ({
@@ -88,52 +88,49 @@ const refusalFaults = [
 ];
 
 const featureFaults = [
-  departure(
+  quirk(
     'meter-instruction-refused',
     'Meters are advertised, and no flow may use one',
     (): Partial<Parts> => ({
       flowMeterRefusal: () => 'OFPBIC_UNSUP_INST',
     }),
   ),
-  departure(
+  quirk(
     'features-wrong-band-types',
     'The band types are advertised as 0x1, which names neither of those that work',
     (usual): Partial<Parts> => ({ meterFeatures: { ...usual.meterFeatures, bandTypes: [0x1] } }),
   ),
-  departure(
+  quirk(
     'features-false-pktps',
     'Packet rates are advertised and refused',
     refusing('OFPMMFC_BAD_FLAGS', ({ flags }) => flags.includes('pktps')),
   ),
-  departure(
-    'table-smaller-than-advertised',
-    'The table holds half of what it advertises',
-    (usual) =>
-      refusing(
-        'OFPMMFC_OUT_OF_METERS',
-        ({ command }, meters) =>
-          command === 'add' && ordinaryCount(meters) >= usual.meterFeatures.maxMeters / 2,
-      )(usual),
+  quirk('table-smaller-than-advertised', 'The table holds half of what it advertises', (usual) =>
+    refusing(
+      'OFPMMFC_OUT_OF_METERS',
+      ({ command }, meters) =>
+        command === 'add' && ordinaryCount(meters) >= usual.meterFeatures.maxMeters / 2,
+    )(usual),
   ),
 ];
 
 const readBackFaults = [
-  departure(
+  quirk(
     'read-back-wrong-rate',
     'Rates are read back divided by 8',
     readingBack(({ rate }) => ({ rate: Math.floor(rate / 8) })),
   ),
-  departure(
+  quirk(
     'read-back-no-burst',
     'Burst sizes are read back as 0',
     readingBack(() => ({ burstSize: 0 })),
   ),
-  departure(
+  quirk(
     'largest-rate-cut',
     'A rate past 31 bits is accepted and read back cut',
     readingBack(({ rate }) => ({ rate: Math.min(rate, 2 ** 31 - 1) })),
   ),
-  departure(
+  quirk(
     'largest-burst-cut',
     'A burst size past 16 bits is accepted and read back cut',
     readingBack(({ burstSize }) => ({ burstSize: Math.min(burstSize, 0xffff) })),
@@ -141,14 +138,14 @@ const readBackFaults = [
 ];
 
 const changeFaults = [
-  departure(
+  quirk(
     'modify-ignored',
     'A modify request is accepted and changes nothing',
     (): Partial<Parts> => ({
       modifyMeter: () => undefined,
     }),
   ),
-  departure(
+  quirk(
     'modify-only-read-back',
     'A modified meter reads back new and works as before',
     (): Partial<Parts> => ({
@@ -157,10 +154,10 @@ const changeFaults = [
       },
     }),
   ),
-  departure('delete-leaves-flows', 'Deleting a meter leaves its flows', (): Partial<Parts> => ({
+  quirk('delete-leaves-flows', 'Deleting a meter leaves its flows', (): Partial<Parts> => ({
     flowsToDelete: () => [],
   })),
-  departure(
+  quirk(
     'delete-unknown-is-error',
     'Deleting a meter that does not exist is answered with an error',
     refusing(
@@ -169,13 +166,13 @@ const changeFaults = [
         command === 'delete' && meterId !== ReservedMeter.all && !meters.has(meterId),
     ),
   ),
-  departure('delete-all-ignored', 'Deleting OFPM_ALL deletes nothing', (usual): Partial<Parts> => ({
+  quirk('delete-all-ignored', 'Deleting OFPM_ALL deletes nothing', (usual): Partial<Parts> => ({
     metersToDelete: (meterId, meters) =>
       meterId === ReservedMeter.all ? [] : usual.metersToDelete(meterId, meters),
   })),
 ];
 
-export const meterTableFaults: readonly Departure[] = [
+export const meterTableFaults: readonly Quirk[] = [
   ...featureFaults,
   ...refusalFaults,
   ...readBackFaults,

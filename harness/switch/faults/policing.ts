@@ -4,7 +4,7 @@ import type { Flow } from '../flows/flow.js';
 import type { Packet } from '../frames/packet.js';
 import { type BandLimit, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
 import type { Band, Meter } from '../meters/meter.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 
 function withRate(actualRate: (limit: BandLimit) => number): Replacement {
   return (usual) => ({
@@ -26,32 +26,32 @@ function unmetered(escapes: (meter: Meter, packet: Packet) => boolean): Replacem
 }
 
 const rateFaults = [
-  departure(
+  quirk(
     'meter-fast',
     'Meters run 5% fast',
     withRate(({ rate }) => 1.05 * rate),
   ),
-  departure(
+  quirk(
     'meter-slow',
     'Meters run 5% slow',
     withRate(({ rate }) => 0.95 * rate),
   ),
-  departure(
+  quirk(
     'meter-half-rate',
     'Meters pass half their rate',
     withRate(({ rate }) => rate / 2),
   ),
-  departure(
+  quirk(
     'double-at-high-rates',
     'From 50,000 kbit/s up, a meter passes twice its rate',
     withRate(({ rate, unit }) => (unit === 'kbps' && rate >= 50_000 ? 2 * rate : rate)),
   ),
-  departure(
+  quirk(
     'rate-overflow',
     'The rate is kept in 32 bits of bit/s, and overflows from 4,294,968 kbit/s up',
     withRate(({ rate, unit }) => (unit === 'kbps' ? ((1000 * rate) % 2 ** 32) / 1000 : rate)),
   ),
-  departure(
+  quirk(
     'small-frames-unmetered',
     'A frame of under one kilobit costs nothing',
     (usual): Partial<Parts> => ({
@@ -59,24 +59,24 @@ const rateFaults = [
         usual.tokenCost(bytes, unit) < 1 ? 0 : usual.tokenCost(bytes, unit),
     }),
   ),
-  departure(
+  quirk(
     'frames-overcharged',
     'Every frame is charged 64 bytes too many',
     (usual): Partial<Parts> => ({
       tokenCost: (bytes, unit) => usual.tokenCost(bytes + 64, unit),
     }),
   ),
-  departure(
+  quirk(
     'burst-flag-ignores-rate',
     'A meter with the burst flag passes everything',
     unmetered(({ settings }) => settings.flags.includes('burst')),
   ),
-  departure(
+  quirk(
     'arp-unmetered',
     'ARP is not metered',
     unmetered((_, { layers }) => layers.arp !== undefined),
   ),
-  departure(
+  quirk(
     'ipv6-unmetered',
     'IPv6 is not metered',
     unmetered((_, { layers }) => layers.ipv6 !== undefined),
@@ -84,28 +84,24 @@ const rateFaults = [
 ];
 
 const bucketFaults = [
-  departure(
+  quirk(
     'burst-cut',
     'The burst is silently cut to half',
     withBurst((burst) => burst / 2),
   ),
-  departure(
+  quirk(
     'burst-plus-rate',
     'The bucket holds the burst and one second of the rate',
     withBurst((burst, rate) => burst + rate),
   ),
-  departure(
-    'bucket-grows',
-    'A bucket grows without limit while it is idle',
-    (): Partial<Parts> => ({
-      newBucket: (size, nowMs) =>
-        new SmoothBucket({ ...size, capacity: Infinity }, nowMs, size.capacity),
-    }),
-  ),
-  departure('bucket-never-refills', 'A bucket is never refilled', (usual): Partial<Parts> => ({
+  quirk('bucket-grows', 'A bucket grows without limit while it is idle', (): Partial<Parts> => ({
+    newBucket: (size, nowMs) =>
+      new SmoothBucket({ ...size, capacity: Infinity }, nowMs, size.capacity),
+  })),
+  quirk('bucket-never-refills', 'A bucket is never refilled', (usual): Partial<Parts> => ({
     newBucket: (size, nowMs) => usual.newBucket({ ...size, tokensPerSecond: 0 }, nowMs),
   })),
-  departure(
+  quirk(
     'small-bucket-never-refills',
     'A bucket of under a millisecond of its rate is never refilled',
     (usual): Partial<Parts> => ({
@@ -115,7 +111,7 @@ const bucketFaults = [
       },
     }),
   ),
-  departure(
+  quirk(
     'bucket-refills-halfway',
     'Once emptied, a bucket fills only to half',
     (usual): Partial<Parts> => ({
@@ -136,7 +132,7 @@ const bucketFaults = [
 ];
 
 const sharingFaults = [
-  departure(
+  quirk(
     'shared-bucket',
     'A new meter shares the bucket of the one before it, if their settings are equal',
     (usual): Partial<Parts> => {
@@ -150,7 +146,7 @@ const sharingFaults = [
       };
     },
   ),
-  departure(
+  quirk(
     'bucket-per-flow',
     'Each flow of a meter gets a bucket of its own',
     (usual): Partial<Parts> => {
@@ -166,7 +162,7 @@ const sharingFaults = [
       };
     },
   ),
-  departure(
+  quirk(
     'second-meter-ignored',
     'A frame meets only the first meter on its way',
     (usual): Partial<Parts> => {
@@ -177,23 +173,19 @@ const sharingFaults = [
       };
     },
   ),
-  departure(
+  quirk(
     'meter-before-goto-ignored',
     'The meter of a flow that goes on to another table is ignored',
     unmetered((_, { flow }) => flow?.program.nextTable !== undefined),
   ),
-  departure('first-band-only', "Only the first band in a meter's list is applied", () => ({
+  quirk('first-band-only', "Only the first band in a meter's list is applied", () => ({
     bandsInForce: (bands): Band[] => bands.slice(0, 1),
   })),
-  departure(
+  quirk(
     'controller-meter-ignored',
     'The controller meter is accepted and limits nothing',
     unmetered(({ settings }) => settings.meterId === ReservedMeter.controller),
   ),
 ];
 
-export const policingFaults: readonly Departure[] = [
-  ...rateFaults,
-  ...bucketFaults,
-  ...sharingFaults,
-];
+export const policingFaults: readonly Quirk[] = [...rateFaults, ...bucketFaults, ...sharingFaults];

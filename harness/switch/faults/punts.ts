@@ -2,7 +2,7 @@
 import type { FlowMod } from '../../openflow/v13/flows.js';
 import { ETHERNET_BYTES, IPV4_BYTES } from '../../packet/headers.js';
 import type { Flow } from '../flows/flow.js';
-import { type Departure, departure, type Parts } from '../parts.js';
+import { type Quirk, quirk, type Parts } from '../parts.js';
 
 const RETURN_AFTER_MS = 300;
 const QUIET_MS = 5000;
@@ -47,11 +47,11 @@ function withoutRepeats(usual: Parts): Partial<Parts> {
   };
 }
 
-export const puntFaults: readonly Departure[] = [
-  departure('learn-ignored', 'The learn action is accepted, and adds no flow', () => ({
+export const puntFaults: readonly Quirk[] = [
+  quirk('learn-ignored', 'The learn action is accepted, and adds no flow', () => ({
     learn: () => undefined,
   })),
-  departure(
+  quirk(
     'learn-omits-metadata',
     'The learnt match leaves out the VPN or ELAN id, so one tenant silences another',
     (usual) => ({
@@ -62,22 +62,18 @@ export const puntFaults: readonly Departure[] = [
         }),
     }),
   ),
-  departure('learnt-flow-returns', 'A learnt flow comes back 0.3 s after its removal', returning),
-  departure('resubmit-never-returns', 'The actions behind a resubmit are not run', (usual) => ({
+  quirk('learnt-flow-returns', 'A learnt flow comes back 0.3 s after its removal', returning),
+  quirk('resubmit-never-returns', 'The actions behind a resubmit are not run', (usual) => ({
     resubmit(datapath, packet, tableId): boolean {
       usual.resubmit(datapath, packet, tableId);
       return false;
     },
   })),
-  departure(
-    'metadata-unmatched',
-    'A table sees zero for the metadata that was written',
-    (usual) => ({
-      matchedValue: (packet, field) =>
-        field === 'metadata' ? 0n : usual.matchedValue(packet, field),
-    }),
-  ),
-  departure(
+  quirk('metadata-unmatched', 'A table sees zero for the metadata that was written', (usual) => ({
+    matchedValue: (packet, field) =>
+      field === 'metadata' ? 0n : usual.matchedValue(packet, field),
+  })),
+  quirk(
     'packet-ins-deduplicated',
     'Frames with the same headers give one packet-in every 5 s',
     withoutRepeats,

@@ -2,7 +2,7 @@
 // switches lists the timeouts that it was given.
 import type { Removal } from '../flows/flow.js';
 import { canExpire, expiryOf, type Timer, type Timers } from '../flows/timers.js';
-import { type Departure, departure, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 const COUNTER_REFRESH_MS = 20_000;
 const LAG_MS = 2000;
@@ -30,28 +30,28 @@ function reporting(change: (removal: Removal) => Partial<Removal>): Replacement 
   });
 }
 
-export const timeoutFaults: readonly Departure[] = [
-  departure(
+export const timeoutFaults: readonly Quirk[] = [
+  quirk(
     'timeout-early',
     'Flows go 0.5 s before their timeouts',
     lasting((ms) => ms - 500),
   ),
-  departure(
+  quirk(
     'timeout-late',
     'Flows go 2 s after their timeouts',
     lasting((ms) => ms + LAG_MS),
   ),
-  departure(
+  quirk(
     'timeout-wraps',
     'A timeout is kept as 16 bits of milliseconds',
     lasting((ms) => ms % 2 ** 16),
   ),
-  departure(
+  quirk(
     'idle-never-expires',
     'An idle flow never expires',
     lasting((ms, kind) => (kind === 'idle' ? Infinity : ms)),
   ),
-  departure(
+  quirk(
     'busy-flow-expires',
     'The idle timer sees traffic only when the counters are refreshed, every 20 s',
     () => ({
@@ -60,13 +60,13 @@ export const timeoutFaults: readonly Departure[] = [
       },
     }),
   ),
-  departure('traffic-refreshes-hard', 'Traffic restarts the hard timer too', (usual) => ({
+  quirk('traffic-refreshes-hard', 'Traffic restarts the hard timer too', (usual) => ({
     noteMatch(timers, nowMs): void {
       usual.noteMatch(timers, nowMs);
       timers.hard.startedAtMs = nowMs;
     },
   })),
-  departure(
+  quirk(
     'zero-timeout-expires',
     'A flow that asks for a flow-removed message goes after a second if its timeouts are zero',
     (usual) => ({
@@ -78,7 +78,7 @@ export const timeoutFaults: readonly Departure[] = [
       },
     }),
   ),
-  departure(
+  quirk(
     'expired-flow-forwards',
     'A flow leaves the table on time, but goes on forwarding for 2 s',
     (usual) => ({
@@ -86,7 +86,7 @@ export const timeoutFaults: readonly Departure[] = [
       isListed: ({ timers }, nowMs) => expiryOf(timers, nowMs + LAG_MS) === undefined,
     }),
   ),
-  departure(
+  quirk(
     'temporary-flows-slow',
     'A flow with a timeout is listed at once, but is obeyed only after 10 s',
     () => ({
@@ -94,43 +94,35 @@ export const timeoutFaults: readonly Departure[] = [
         !canExpire(timers) || nowMs >= addedAtMs + INSTALLING_MS,
     }),
   ),
-  departure(
+  quirk(
     're-add-keeps-timers',
     "A flow that is added again keeps the old one's timers",
     (usual) => ({
       newTimers: (request, nowMs, replaced) => replaced?.timers ?? usual.newTimers(request, nowMs),
     }),
   ),
-  departure(
-    'modify-takes-timeouts',
-    'A modify request replaces the timeouts in force',
-    (usual) => ({
-      timersAfterModify: ({ timers }, request, nowMs) =>
-        canExpire(timers) ? usual.newTimers(request, nowMs) : timers,
-    }),
-  ),
-  departure(
+  quirk('modify-takes-timeouts', 'A modify request replaces the timeouts in force', (usual) => ({
+    timersAfterModify: ({ timers }, request, nowMs) =>
+      canExpire(timers) ? usual.newTimers(request, nowMs) : timers,
+  })),
+  quirk(
     'removed-wrong-reason',
     'A flow-removed message gives the idle timeout for the hard one, and that for every other reason',
     reporting(({ reason }) => ({
       reason: reason === 'hardTimeout' ? 'idleTimeout' : 'hardTimeout',
     })),
   ),
-  departure(
+  quirk(
     'removed-without-statistics',
     'A flow-removed message has zero for its duration and counts',
     reporting(() => ({ durationSec: 0, durationNsec: 0, packetCount: 0n, byteCount: 0n })),
   ),
-  departure(
-    'removed-unasked',
-    'A flow that expires is reported even without the flag',
-    (usual) => ({
-      reportRemoval: (flow, reason, nowMs) =>
-        usual.reportRemoval(
-          reason === 'delete' ? flow : { ...flow, flags: ['sendFlowRemoved'] },
-          reason,
-          nowMs,
-        ),
-    }),
-  ),
+  quirk('removed-unasked', 'A flow that expires is reported even without the flag', (usual) => ({
+    reportRemoval: (flow, reason, nowMs) =>
+      usual.reportRemoval(
+        reason === 'delete' ? flow : { ...flow, flags: ['sendFlowRemoved'] },
+        reason,
+        nowMs,
+      ),
+  })),
 ];

@@ -2,7 +2,7 @@
 import { ALL_ONES_64, ALL_TABLES, ReservedPort } from '../../openflow/reserved.js';
 import type { RuleSample, SamplingRequest } from '../../openflow/sampling/structures.js';
 import { locateHeaders } from '../../packet/headers.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 import type { IpfixReport } from '../sampling/ipfix-exporter.js';
 
 function misreading(fields: Partial<SamplingRequest>): Replacement {
@@ -17,18 +17,18 @@ function reporting(fieldsOf: (sample: RuleSample) => Partial<RuleSample>): Repla
   });
 }
 
-export const wildcardSamplingFaults: readonly Departure[] = [
-  departure(
+export const wildcardSamplingFaults: readonly Quirk[] = [
+  quirk(
     'wildcard-all-sampled',
     'Rules that were not asked for are sampled',
     misreading({ match: [], tableId: ALL_TABLES, outPort: ReservedPort.any }),
   ),
-  departure(
+  quirk(
     'wildcard-duration-ignored',
     "A sampling request's duration is ignored",
     misreading({ durationMs: Infinity, maxSamples: 0xffffffff }),
   ),
-  departure(
+  quirk(
     'wildcard-starts-late',
     'The first 250 samples after a sampling request are not sent',
     (usual): Partial<Parts> => {
@@ -42,27 +42,27 @@ export const wildcardSamplingFaults: readonly Departure[] = [
       };
     },
   ),
-  departure(
+  quirk(
     'wildcard-bucket-ignored',
     'Nothing limits the samples of a rule',
     misreading({ bucketSize: 0xffff, maxSamples: 0xffffffff }),
   ),
-  departure(
+  quirk(
     'wildcard-empty-untold',
     'No sample says that the bucket is empty',
     reporting(() => ({ isBucketEmpty: false })),
   ),
-  departure(
+  quirk(
     'wildcard-sample-garbled',
     "A rule's samples name port 0 and cookie 0, and give the header's length for the frame's",
     reporting(({ totalLength }) => ({ inPort: 0, cookie: 0n, sampleLength: totalLength })),
   ),
-  departure(
+  quirk(
     'wildcard-header-blanked',
     "A rule's samples have zeros for the frame's MAC addresses",
     reporting(({ data }) => ({ data: Buffer.from(data).fill(0, 0, 12) })),
   ),
-  departure(
+  quirk(
     'wildcard-stale-frame',
     'Every sample of a rule, and every IPFIX record, shows the first frame that was sampled',
     (usual): Partial<Parts> => {
@@ -87,7 +87,7 @@ const OTHER_NUMBERS = {
   samplingMessageSubtype: 22,
 };
 
-export const wildcardSamplingVariants: readonly Departure[] = [
+export const wildcardSamplingVariants: readonly Quirk[] = [
   {
     name: 'wildcard-other-reading',
     summary:

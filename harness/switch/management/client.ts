@@ -1,7 +1,7 @@
 // What can be changed in a running reference switch from outside OpenFlow.
 import type { TcpAddress } from '../../openflow/connect.js';
+import { sendRequest } from '../../system/calls.js';
 import type { AgentSettings } from '../sampling/sflow-agent.js';
-import { sendRequest } from './request-socket.js';
 
 export type SflowExport = AgentSettings & { collector: TcpAddress };
 

@@ -1,4 +1,5 @@
 // The switch's side of management: what it starts with, and what it is told later.
+import { serveRequests } from '../../system/calls.js';
 import type { Switch } from '../control/requests.js';
 import type { Datapath } from '../datapath.js';
 import type { SwitchSettings } from '../launch.js';
@@ -6,7 +7,6 @@ import { openOutlet } from '../sampling/outlet.js';
 import { AGENT_RANGES } from '../sampling/sflow-agent.js';
 import type { ControllerStatus, ManagementRequest, SflowExport } from './client.js';
 import { ControllerWays } from './controller-ways.js';
-import { serveRequests } from './request-socket.js';
 
 const SFLOW_TICK_MS = 20;
 

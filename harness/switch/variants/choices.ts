@@ -5,7 +5,7 @@ import { limiterVariants } from '../faults/limiters.js';
 import { burstOfSeconds, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
 import { isKnownBand } from '../meters/meter.js';
 import { dropPrecedenceOf, HIGHEST_PRECEDENCE } from '../meters/remark.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 
 const FCS_BYTES = 4;
 const PREAMBLE_AND_GAP_BYTES = 20;
@@ -67,8 +67,8 @@ function capPacketIns(): Partial<Parts> {
   return { admitsPacketIn: ({ atMs }) => cap.take(1, atMs) };
 }
 
-export const variants: readonly Departure[] = [
-  departure(
+export const variants: readonly Quirk[] = [
+  quirk(
     'burst-read-back',
     'A burst size is read back where the burst flag was not set',
     (usual): Partial<Parts> => ({
@@ -81,25 +81,25 @@ export const variants: readonly Departure[] = [
     }),
   ),
   ...limiterVariants,
-  departure('counts-fcs', 'Meters count the FCS', countingMore(FCS_BYTES)),
-  departure(
+  quirk('counts-fcs', 'Meters count the FCS', countingMore(FCS_BYTES)),
+  quirk(
     'counts-preamble-and-gap',
     'Meters count the FCS, the preamble and the gap',
     countingMore(FCS_BYTES + PREAMBLE_AND_GAP_BYTES),
   ),
-  departure('starts-empty', 'A new bucket is empty', startingEmpty),
-  departure('refills-every-100ms', 'Buckets are refilled ten times a second', refillingEvery(100)),
-  departure(
+  quirk('starts-empty', 'A new bucket is empty', startingEmpty),
+  quirk('refills-every-100ms', 'Buckets are refilled ten times a second', refillingEvery(100)),
+  quirk(
     'refills-every-second',
     'Buckets start empty and are refilled once a second, as in ofsoftswitch13',
     (usual) => startingEmpty({ ...usual, ...refillingEvery(1000)(usual) }),
   ),
-  departure(
+  quirk(
     'small-default-burst',
     'Without the burst flag, a bucket holds a fifth of a second of its rate',
     defaultBurstOf(0.2),
   ),
-  departure(
+  quirk(
     'large-default-burst',
     'Without the burst flag, a bucket holds three seconds of its rate',
     defaultBurstOf(3),
@@ -116,15 +116,11 @@ export const variants: readonly Departure[] = [
     declares: { packetInsPerSecond: PACKET_INS_PER_SECOND },
     replace: capPacketIns,
   },
-  departure(
-    'undeclared-packet-in-cap',
-    'The same cap, of which the driver says nothing',
-    capPacketIns,
-  ),
-  departure('no-learn', "The switch refuses Nicira's learn action", (usual) => ({
+  quirk('undeclared-packet-in-cap', 'The same cap, of which the driver says nothing', capPacketIns),
+  quirk('no-learn', "The switch refuses Nicira's learn action", (usual) => ({
     hasNiciraAction: (type) => type !== 'learn' && usual.hasNiciraAction(type),
   })),
-  departure(
+  quirk(
     'modify-restarts-hard-timer',
     'A modify request restarts the hard timer, as in Open vSwitch',
     () => ({
@@ -134,7 +130,7 @@ export const variants: readonly Departure[] = [
       }),
     }),
   ),
-  departure(
+  quirk(
     'remark-overflow-unchanged',
     'A remark that would pass the highest drop precedence leaves the frame as it is',
     (usual): Partial<Parts> => ({

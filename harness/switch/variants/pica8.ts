@@ -1,7 +1,7 @@
 // The lawful limits of PicOS, as Pica8 documents them.
 import type { ErrorName } from '../../openflow/errors.js';
 import type { MeterRequest } from '../meters/meter-rules.js';
-import { type Departure, departure, type Parts } from '../parts.js';
+import { type Quirk, quirk, type Parts } from '../parts.js';
 
 /** After the usual reasons for a refusal, which come first. */
 function alsoRefusing(
@@ -14,19 +14,19 @@ function alsoRefusing(
     (request.command !== 'delete' && isBeyond(request) ? error : undefined);
 }
 
-export const pica8Variants: readonly Departure[] = [
-  departure('one-band', 'A meter has one band at most, as in PicOS', (usual) => ({
+export const pica8Variants: readonly Quirk[] = [
+  quirk('one-band', 'A meter has one band at most, as in PicOS', (usual) => ({
     meterFeatures: { ...usual.meterFeatures, maxBands: 1 },
     meterRefusal: alsoRefusing(usual, 'OFPMMFC_OUT_OF_BANDS', ({ bands }) => bands.length > 1),
   })),
-  departure('no-packet-rates', 'Meters count only kilobits, as in PicOS before 2.9.2', (usual) => ({
+  quirk('no-packet-rates', 'Meters count only kilobits, as in PicOS before 2.9.2', (usual) => ({
     meterFeatures: {
       ...usual.meterFeatures,
       capabilities: usual.meterFeatures.capabilities.filter((flag) => flag !== 'pktps'),
     },
     meterRefusal: alsoRefusing(usual, 'OFPMMFC_BAD_FLAGS', ({ flags }) => flags.includes('pktps')),
   })),
-  departure('no-vendor-extensions', 'There are no rate limiters and no wildcard sampling', () => ({
+  quirk('no-vendor-extensions', 'There are no rate limiters and no wildcard sampling', () => ({
     hasVendorExtensions: false,
   })),
 ];

@@ -13,7 +13,7 @@ import type { Packet } from '../frames/packet.js';
 import { SmoothBucket } from '../meters/bucket.js';
 import { type MeterRequest, type Meters, ordinaryCount } from '../meters/meter-rules.js';
 import { isKnownBand } from '../meters/meter.js';
-import { type Departure, departure, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
 import { lagging } from './choices.js';
 
 const START_TABLE = 0;
@@ -135,14 +135,14 @@ const meterRules: Replacement = (usual) => ({
     usual.flowRefusal(request, datapath) ?? remarkRefusal(request, datapath),
 });
 
-export const procurveVariants: readonly Departure[] = [
+export const procurveVariants: readonly Quirk[] = [
   {
     name: 'hp-tables',
     summary: "HP's pipeline: a read-only table 0 leads to 100, and table 200 takes no meters",
     declares: { tables: HP_TABLES },
     replace: pipeline,
   },
-  departure(
+  quirk(
     'hp-meters',
     "HP's meters: one band of each type, and a remark only on an IP flow that ends the pipeline",
     meterRules,

@@ -1,5 +1,5 @@
 // A first suite of the user's own. The text is both TypeScript and JavaScript.
-import { InputError } from '../input-error.js';
+import { InputError } from '../../system/errors.js';
 import { writeNewFile } from './new-file.js';
 
 const TEXT = `// Cases of your own. A case's title is its id: lower case and dotted.

@@ -1,7 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../input-error.js';
-import { messageOf } from '../../drivers/caught-error.js';
+import { InputError, messageOf } from '../../system/errors.js';
 
 export function writeNewFile(path: string, text: string): void {
   try {

@@ -1,11 +1,11 @@
 // Port maps as other test frameworks keep them.
 import { z } from 'zod';
 import type { PortBinding } from '../../drivers/driver.js';
-import { mustBe, wholeNumber } from '../../drivers/settings.js';
 import { ReservedPort } from '../../openflow/reserved.js';
+import { InputError } from '../../system/errors.js';
+import { mustBe, wholeNumber } from '../../system/schema.js';
+import { readYamlFile } from '../../system/yaml-file.js';
 import { interfaceName } from '../host-interfaces.js';
-import { InputError } from '../input-error.js';
-import { readYamlFile } from '../yaml-file.js';
 
 export interface PortMap {
   ports: PortBinding[];

@@ -1,8 +1,8 @@
 // The text of a new topology, with comments that say what to change.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { packageRoot } from '../shipped-files.js';
 import type { PortBinding } from '../../drivers/driver.js';
+import { packageRoot } from '../../system/shipped-files.js';
 import { portsBlock, yamlScalar } from './ports-block.js';
 
 export interface Outline {

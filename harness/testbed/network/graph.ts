@@ -1,5 +1,6 @@
 // A network as nodes and links, wherever it was written, and what makes one unbuildable.
-import { InputError, suggestion } from '../input-error.js';
+import { InputError } from '../../system/errors.js';
+import { suggestion } from '../../system/suggestion.js';
 
 export const MAX_NODES = 128;
 export const MAX_LINKS = 256;

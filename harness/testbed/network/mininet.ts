@@ -4,12 +4,12 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { z } from 'zod';
-import { type Daemon, startDaemon } from '../../drivers/daemon.js';
 import type { Datapath } from '../../drivers/ovs/private-ovs.js';
-import { within } from '../../traffic/namespace.js';
-import { RigError } from '../../traffic/programs.js';
-import { InputError, suggestion } from '../input-error.js';
-import { packageRoot } from '../shipped-files.js';
+import { type Daemon, startDaemon } from '../../system/daemon.js';
+import { InputError, RigError } from '../../system/errors.js';
+import { within } from '../../system/namespace.js';
+import { packageRoot } from '../../system/shipped-files.js';
+import { suggestion } from '../../system/suggestion.js';
 import { type End, type Graph, isInternal, MAX_NODES, type WrittenGraph } from './graph.js';
 import type { TopoRequest } from './written.js';
 

@@ -3,8 +3,8 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { type NetworkNamespace, runWithin } from '../../traffic/namespace.js';
-import { runProgram } from '../../traffic/programs.js';
+import { type NetworkNamespace, runWithin } from '../../system/namespace.js';
+import { runProgram } from '../../system/programs.js';
 
 /**
  * Makes `virtualInterface` carry all that `hostInterface` does, both ways. A macvlan in passthru

@@ -1,11 +1,11 @@
 // The `network` and `loops` of a topology file.
 import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
-import { fieldsOf, mustBe, textField, wholeNumber } from '../../drivers/settings.js';
 import { ReservedPort } from '../../openflow/reserved.js';
-import { InputError } from '../input-error.js';
-import { readTextFile } from '../text-file.js';
-import type { YamlFile } from '../yaml-file.js';
+import { InputError } from '../../system/errors.js';
+import { fieldsOf, mustBe, textField, wholeNumber } from '../../system/schema.js';
+import { readTextFile } from '../../system/text-file.js';
+import type { YamlFile } from '../../system/yaml-file.js';
 import {
   checkGraph,
   deviceAmong,

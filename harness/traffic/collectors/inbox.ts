@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
 import { formatAddress, type TcpAddress } from '../../openflow/connect.js';
-import { RigError } from '../programs.js';
+import { RigError } from '../../system/errors.js';
 
 export interface Datagram {
   from: TcpAddress;

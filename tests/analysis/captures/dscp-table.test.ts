@@ -1,13 +1,13 @@
 import { gzipSync } from 'node:zlib';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { analyzeCaptures } from '../../../harness/analyze/captures.js';
 import { encodePcapng } from '../../../harness/packet/pcapng.js';
-import { analyzeCaptures } from '../../../harness/runner/analyze/captures.js';
-import { InputError } from '../../../harness/testbed/input-error.js';
+import { InputError } from '../../../harness/system/errors.js';
 import { block, captureFiles, numbers, sectionHeader } from '../../packet/capture-files.js';
 import { tsharkFields } from '../../packet/tshark.js';
 import { scratchFile } from '../../support/command.js';
 import { ethernet, ethType, hex, ipv4, ipv6, pcap, tcp, udp } from './written-frames.js';
+import fc from 'fast-check';
 
 const analyze = (file: Buffer, request = {}) =>
   analyzeCaptures([scratchFile('capture', file)], request);

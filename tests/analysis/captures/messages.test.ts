@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dataSet, encodeIpfix, templateSet } from '../../../harness/packet/ipfix/encoder.js';
 import { encodeSflow } from '../../../harness/packet/sflow/datagram.js';
-import { analyzeCaptures } from '../../../harness/runner/analyze/captures.js';
+import { analyzeCaptures } from '../../../harness/analyze/captures.js';
 import { numbers } from '../../packet/capture-files.js';
 import { tsharkFields } from '../../packet/tshark.js';
 import { scratchFile } from '../../support/command.js';

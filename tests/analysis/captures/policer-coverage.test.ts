@@ -1,6 +1,6 @@
 // The intervals and verdicts of `analyze` against a simulator that knows the truth.
 import { expect, test } from 'vitest';
-import { Disturbed } from '../../../harness/analysis/verdict.js';
+import { Disturbed } from '../../../harness/system/errors.js';
 import { Chance } from '../simulator/chance.js';
 import { conformingMeter } from '../simulator/models.js';
 import { evidenceOf, policerIn, type Setting, simulate, steady } from './policed-captures.js';

@@ -4,7 +4,7 @@ import { chanceInterval, MISS_CHANCE } from '../../../harness/analysis/sampling/
 import * as sampling from '../../../harness/analysis/sampling/index.js';
 import { judge } from '../../../harness/analysis/verdict.js';
 import { FrameTemplate } from '../../../harness/packet/frame.js';
-import { identities } from '../../../harness/runner/fixtures/sampling/truth.js';
+import { identities } from '../../../harness/fixtures/sampling/truth.js';
 import { lawfulSamplers, matchingOf, runs, sampledPlaces, seededChance } from './samplers.js';
 
 /** The chance of each count, by the recurrence and not by the beta function. */

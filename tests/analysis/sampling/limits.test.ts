@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import {
-  bucketSize,
-  type Meeting,
   mostUnspent,
-  refillRate,
   relativeCost,
+  sampleRefillRate,
+  type SamplerEvent,
   samplingDuration,
   tallySince,
 } from '../../../harness/analysis/sampling/index.js';
+import { sampleBucketSize } from '../../../harness/analysis/sampling/limits.js';
 import { type Estimate, judge } from '../../../harness/analysis/verdict.js';
 
 const TOKENS_A_SECOND = 200;
@@ -42,7 +42,7 @@ const steady = Array.from({ length: FRAMES }, (_, index) => {
 
 function throughBucket(frames: typeof steady, size: number, rate = TOKENS_A_SECOND, first = size) {
   let [tokens, before, wasted] = [first, 0, 0];
-  const meetings = frames.map(({ metAt, ...moment }): Meeting => {
+  const events = frames.map(({ metAt, ...moment }): SamplerEvent => {
     tokens += (metAt - before) * rate;
     wasted += Math.max(0, tokens - size);
     [tokens, before] = [Math.min(size, tokens), metAt];
@@ -50,10 +50,10 @@ function throughBucket(frames: typeof steady, size: number, rate = TOKENS_A_SECO
     if (isSampled) tokens--;
     return { ...moment, isSampled };
   });
-  return { meetings, wasted };
+  return { events, wasted };
 }
 
-const firstRefusal = (meetings: Meeting[]) => meetings.findIndex(({ isSampled }) => !isSampled);
+const firstRefusal = (events: SamplerEvent[]) => events.findIndex(({ isSampled }) => !isSampled);
 
 function expectWithin(truth: number, { low, high }: Estimate) {
   expect(low).toBeLessThanOrEqual(truth + 1e-6);
@@ -63,9 +63,9 @@ function expectWithin(truth: number, { low, high }: Estimate) {
 test("no stall puts a bucket's true size outside its bounds", () => {
   fc.assert(
     fc.property(timings, fc.integer({ min: 2, max: 2000 }), fc.integer(refill), (t, size, rate) => {
-      const { meetings } = throughBucket(t, size, rate);
-      expectWithin(size, bucketSize(meetings, firstRefusal(meetings), refill));
-      expectWithin(size, bucketSize(meetings, -1, refill));
+      const { events } = throughBucket(t, size, rate);
+      expectWithin(size, sampleBucketSize(events, firstRefusal(events), refill));
+      expectWithin(size, sampleBucketSize(events, -1, refill));
     }),
   );
 });
@@ -77,8 +77,8 @@ test('where no tokens can have overflowed, none did, and the refill is within it
       if (mostUnspent(frames, 0, frames[FRAMES - 1].latest, TOKENS_A_SECOND) >= size - 1) return;
       judged++;
       expect(throughBucket(frames, size, TOKENS_A_SECOND, 0).wasted).toBe(0);
-      const { meetings } = throughBucket(frames, size, TOKENS_A_SECOND, isFull ? size : 0);
-      expectWithin(TOKENS_A_SECOND, refillRate(meetings, size));
+      const { events } = throughBucket(frames, size, TOKENS_A_SECOND, isFull ? size : 0);
+      expectWithin(TOKENS_A_SECOND, sampleRefillRate(events, size));
     }),
   );
   expect(judged).toBeGreaterThan(20);
@@ -88,13 +88,13 @@ test('no stall puts the true duration outside its bounds', () => {
   fc.assert(
     fc.property(timings, fc.nat(1000), fc.nat(100), (frames, durationMs, askedMs) => {
       const [start, seconds] = [askedMs / 1000, durationMs / 1000];
-      const meetings = frames.map((frame) => ({
+      const events = frames.map((frame) => ({
         ...frame,
         isSampled: frame.metAt >= start && frame.metAt < start + seconds,
       }));
-      fc.pre(meetings.some(({ isSampled }) => isSampled));
-      expectWithin(seconds, samplingDuration(meetings, { earliest: 0, latest: start }));
-      const { frames: due, samples } = tallySince(meetings, start);
+      fc.pre(events.some(({ isSampled }) => isSampled));
+      expectWithin(seconds, samplingDuration(events, { earliest: 0, latest: start }));
+      const { frames: due, samples } = tallySince(events, start);
       expect(samples).toBe(due);
     }),
   );
@@ -104,8 +104,8 @@ test.each([
   ['begins late', (at: number) => at >= 0.3],
   ['pauses', (at: number) => at < 0.15 || at >= 0.35],
 ])('sampling that ends on time but %s lacks samples', (_, isOn) => {
-  const meetings = steady.map((one) => ({ ...one, isSampled: one.metAt < 0.4 && isOn(one.metAt) }));
-  expect(tallySince(meetings, 0.1)).toEqual({ frames: 600, samples: 200 });
+  const events = steady.map((one) => ({ ...one, isSampled: one.metAt < 0.4 && isOn(one.metAt) }));
+  expect(tallySince(events, 0.1)).toEqual({ frames: 600, samples: 200 });
 });
 
 test.each([
@@ -116,17 +116,17 @@ test.each([
   [100, 240, 'pass', 'fail'],
   [100, 1e6, 'fail', 'fail'],
 ])('a bucket of %i at %i a second: size %s, refill %s', (size, rate, ofSize, ofRefill) => {
-  const { meetings } = throughBucket(steady, size, rate);
-  const estimate = bucketSize(meetings, firstRefusal(meetings), refill);
+  const { events } = throughBucket(steady, size, rate);
+  const estimate = sampleBucketSize(events, firstRefusal(events), refill);
   expect(judge(estimate, { min: 90, max: 110 })).toBe(ofSize);
-  expect(judge(refillRate(meetings, 110), refill)).toBe(ofRefill);
+  expect(judge(sampleRefillRate(events, 110), refill)).toBe(ofRefill);
 });
 
 test('tokens that come ten at a time widen the bounds, and fail nothing', () => {
   const ticking = steady.map((frame) => ({ ...frame, metAt: Math.floor(frame.metAt * 20) / 20 }));
-  const { meetings } = throughBucket(ticking, 100, TOKENS_A_SECOND + 1e-6);
-  expectWithin(100, bucketSize(meetings, firstRefusal(meetings), refill));
-  expectWithin(TOKENS_A_SECOND, refillRate(meetings, 110));
+  const { events } = throughBucket(ticking, 100, TOKENS_A_SECOND + 1e-6);
+  expectWithin(100, sampleBucketSize(events, firstRefusal(events), refill));
+  expectWithin(TOKENS_A_SECOND, sampleRefillRate(events, 110));
 });
 
 test('the cost of a sampler is what it spends for each useful sample', () => {

@@ -1,17 +1,18 @@
 // Runs shipped cases with the real schedule, calibration, gauge, analysis and judging.
-import { type Estimate, Inconclusive } from '../../../harness/analysis/verdict.js';
-import { emptyLog, verdictOf } from '../../../harness/runner/case-log.js';
-import { calibrate } from '../../../harness/runner/fixtures/calibration.js';
-import { type Band, Gauge, type MeterTraits } from '../../../harness/runner/fixtures/gauge.js';
+import type { Estimate } from '../../../harness/analysis/verdict.js';
+import { calibrate } from '../../../harness/fixtures/calibration.js';
+import { type Band, Gauge, type MeterTraits } from '../../../harness/fixtures/gauge.js';
 import {
   checkInto,
   type Decide,
   decideInto,
   type Expectation,
   measureInto,
-} from '../../../harness/runner/fixtures/judging.js';
-import { Meters } from '../../../harness/runner/fixtures/policers/policers.js';
-import { loadProfile } from '../../../harness/runner/profile.js';
+} from '../../../harness/fixtures/judging.js';
+import { Meters } from '../../../harness/fixtures/policers/policers.js';
+import { Inconclusive } from '../../../harness/system/errors.js';
+import { emptyLog, verdictOf } from '../../../harness/verdicts/outcome.js';
+import { loadProfile } from '../../../harness/verdicts/profile.js';
 import { Chance } from './chance.js';
 import { conformingMeter, rigs } from './models.js';
 import { SimulatedSwitch } from './simulated-switch.js';
@@ -84,8 +85,8 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
     };
     const calibration = async () => {
       const findings = { set: () => undefined };
-      const wiring = { device, wire, findings, profile, notes: log.notes };
-      return (traits = await calibrate(wiring as never));
+      const options = { device, wire, findings, profile, notes: log.notes };
+      return (traits = await calibrate(options as never));
     };
     const gauge = traits && new Gauge(traits, wire.capacity);
     if (gauge) gauge.letFill = async (band: Band) => void (device.now += gauge.fillSeconds(band));

@@ -1,7 +1,7 @@
 // The shipped cases that measure a meter, collected instead of being handed to Playwright.
 import { vi } from 'vitest';
 import { drop, outputTo, remark } from '../../../harness/openflow/rules.js';
-import type { CaseFixtures } from '../../../harness/runner/fixtures/test.js';
+import type { CaseFixtures } from '../../../harness/fixtures/test.js';
 import { isRemarked } from './simulated-switch.js';
 
 export type CaseBody = (fixtures: CaseFixtures) => Promise<void>;
@@ -12,7 +12,7 @@ vi.mock('switchproof', async () => ({
   ...(await import('../../../harness/index.js')),
   test: (id: string, _: unknown, body: CaseBody) => collected.set(id, body),
 }));
-vi.mock('#internal', () => import('../../../harness/internal.js'));
+vi.mock('switchproof/kit', () => import('../../../harness/kit.js'));
 
 await import('../../../suites/meter/1-rate.spec.js');
 await import('../../../suites/meter/2-burst.spec.js');

@@ -1,10 +1,10 @@
 // The driver against stand-ins without cables, which are reached as a real switch is.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { leftoversOf } from '../../../dist/harness/drivers/journal-file.js';
+import { leftoversOf } from '../../../dist/harness/system/undo-log-file.js';
 import {
   hasPacketRates,
   identify,
-  journalIdentity,
+  undoLogIdentity,
   parseIdentity,
 } from '../../../dist/harness/drivers/pica8/identity.js';
 import { standInSchema } from '../../../dist/harness/drivers/pica8/settings.js';
@@ -164,10 +164,10 @@ const answering = (stdout: string, stderr = '') => ({
 });
 
 test('an ifIndex that the switch does not tell is not guessed', async () => {
-  const wiring = { session: answering('[]\n0\n507\n'), commands: { ifIndexes: () => '' } };
+  const options = { session: answering('[]\n0\n507\n'), commands: { ifIndexes: () => '' } };
   const ports = [1, 2, 3].map((number) => ({ number }));
 
-  expect(await sflowAgentOf(wiring, {}, '', ports).ifIndexes()).toEqual([[3, 507]]);
+  expect(await sflowAgentOf(options, {}, '', ports).ifIndexes()).toEqual([[3, 507]]);
 });
 
 test.each([
@@ -184,7 +184,7 @@ test.each([
   [['A12', 'key'], ['A1', 'key'], false],
   [['', 'old key'], ['A1', 'key'], false],
 ])('a journal of serial number and host key %j is for %j: %s', (earlier, now, isSame) => {
-  const of = ([serialNumber, key]) => journalIdentity({ model: 'P3290', serialNumber }, key);
+  const of = ([serialNumber, key]) => undoLogIdentity({ model: 'P3290', serialNumber }, key);
 
   expect(of(now).isSameAs(of(earlier).identity)).toBe(isSame);
 });

@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { startDaemon } from '../../../dist/harness/drivers/daemon.js';
+import { startDaemon } from '../../../dist/harness/system/daemon.js';
 import { startPrivateOvs } from '../../../dist/harness/drivers/ovs/private-ovs.js';
 import { layVirtualCables } from '../../../dist/harness/drivers/virtual-cables.js';
 import { sshdRoot } from '../../../scripts/private-sshd.js';

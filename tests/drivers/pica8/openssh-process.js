@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { copyFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { startDaemon } from '../../../dist/harness/drivers/daemon.js';
+import { startDaemon } from '../../../dist/harness/system/daemon.js';
 import { checkLogin, deviceSchema, startDevice } from '../../../dist/harness/drivers/registry.js';
 import { Channel } from '../../../dist/harness/openflow/channel.js';
 import { PASSPHRASE, startOpensshLab } from './openssh-lab.js';

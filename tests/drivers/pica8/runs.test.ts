@@ -61,7 +61,7 @@ test('a killed run is undone by the next, Ctrl-C undoes its own, and no secret g
   const frozenRun = async (own: string[]) => {
     folder.arrange({ kind: 'freeze', on: 'set-controller' });
     const run = startRun(own, prefix);
-    await vi.waitUntil(() => folder.mishap().hasHappened, 60_000);
+    await vi.waitUntil(() => folder.incident().hasHappened, 60_000);
     return run;
   };
 

@@ -8,7 +8,7 @@ import { transcriptOf } from '../../../harness/drivers/management.js';
 import { splitWords } from '../../../harness/drivers/pica8/stand-in/words.js';
 import { refusal } from '../../../harness/drivers/ssh/failures.js';
 import { holdSecrets, requireSecret } from '../../../harness/drivers/ssh/secrets.js';
-import { commandLine } from '../../../harness/drivers/ssh/shell-words.js';
+import { commandLine } from '../../../harness/system/shell-words.js';
 import { loadTopology } from '../../../harness/testbed/topology.js';
 import { scratchFile } from '../../support/command.js';
 

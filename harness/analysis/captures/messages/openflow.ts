@@ -2,9 +2,9 @@
 import type { FrameCursor } from '../../../packet/captured-frame.js';
 import type { Dissector } from '../../../packet/dissector.js';
 import { IpProto, TCP_BYTES } from '../../../packet/headers.js';
+import type { CapturePoint } from '../capture-point.js';
 import { type Endpoints, endpointsOf, usesPort } from '../endpoints.js';
 import type { Observer } from '../survey.js';
-import type { Vantage } from '../vantage.js';
 import { type MessageCount, OpenflowStream, signsOfOpenflow } from './openflow-stream.js';
 import { type HoldingBudget, TcpStream } from './tcp-stream.js';
 
@@ -18,7 +18,7 @@ export interface OpenflowSummary extends Endpoints {
 }
 
 interface Direction extends Endpoints {
-  vantage: Vantage;
+  point: CapturePoint;
   tcp: TcpStream;
   openflow: OpenflowStream;
   firstSequence: number;
@@ -39,7 +39,7 @@ export class OpenflowFinder implements Observer {
   private readonly hashes = new Set<number>();
   private readonly budget: HoldingBudget = { bytesLeft: HELD_BYTES };
 
-  see(cursor: FrameCursor, packet: Dissector, vantage: Vantage): void {
+  see(cursor: FrameCursor, packet: Dissector, point: CapturePoint): void {
     if (packet.protocol !== IpProto.tcp || !packet.hasTransport(cursor, TCP_BYTES)) return;
     const { view, bytes } = cursor;
     const { transport, packetEnd } = packet;
@@ -58,7 +58,7 @@ export class OpenflowFinder implements Observer {
       packet.addresses,
       packet.addresses + 2 * packet.addressBytes,
     );
-    const key = `${vantage.id} ${view.getUint32(transport)} ${addresses}`;
+    const key = `${point.id} ${view.getUint32(transport)} ${addresses}`;
     const sequence = view.getUint32(transport + 4);
     let direction = this.open.get(key);
     if (isSyn) {
@@ -66,14 +66,14 @@ export class OpenflowFinder implements Observer {
       if (direction?.firstSequence !== (sequence + 1) >>> 0) this.open.delete(key);
       return;
     }
-    if (!direction && mayStart) direction = this.follow(key, cursor, packet, vantage, signs >= 2);
+    if (!direction && mayStart) direction = this.follow(key, cursor, packet, point, signs >= 2);
     direction?.tcp.add({ sequence, length: packetEnd - start, bytes: bytes.subarray(start, end) });
   }
 
   /** Call it after the last frame. */
-  summariesAt(vantage: Vantage): OpenflowSummary[] {
+  summariesAt(point: CapturePoint): OpenflowSummary[] {
     return this.directions
-      .filter((direction) => direction.vantage === vantage)
+      .filter((direction) => direction.point === point)
       .map(({ from, to, tcp, openflow }) => {
         tcp.flush();
         const { datapathId, messages, skippedBytes } = openflow;
@@ -86,7 +86,7 @@ export class OpenflowFinder implements Observer {
     key: string,
     cursor: FrameCursor,
     packet: Dissector,
-    vantage: Vantage,
+    point: CapturePoint,
     startsAtMessage: boolean,
   ): Direction | undefined {
     this.isPartial = this.directions.length === MAX_DIRECTIONS;
@@ -94,7 +94,7 @@ export class OpenflowFinder implements Observer {
     const firstSequence = cursor.view.getUint32(packet.transport + 4);
     const openflow = new OpenflowStream(startsAtMessage);
     const tcp = new TcpStream(firstSequence, openflow, this.budget);
-    const direction = { ...endpointsOf(cursor, packet), vantage, tcp, openflow, firstSequence };
+    const direction = { ...endpointsOf(cursor, packet), point, tcp, openflow, firstSequence };
     this.directions.push(direction);
     this.open.set(key, direction);
     this.hashes.add(packet.flowHash(cursor));

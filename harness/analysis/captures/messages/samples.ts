@@ -7,9 +7,9 @@ import { IpfixDecoder } from '../../../packet/ipfix/decoder.js';
 import { IPFIX_PORT } from '../../../packet/ipfix/elements.js';
 import { VERSION as IPFIX_VERSION } from '../../../packet/ipfix/message.js';
 import { decodeSflow, SFLOW_PORT } from '../../../packet/sflow/datagram.js';
+import type { CapturePoint } from '../capture-point.js';
 import { type Endpoints, endpointsOf } from '../endpoints.js';
 import type { Observer } from '../survey.js';
-import type { Vantage } from '../vantage.js';
 
 export interface SflowSummary extends Endpoints {
   /** The addresses that the datagrams give as their agent's. */
@@ -33,7 +33,7 @@ export interface IpfixSummary extends Endpoints {
 }
 
 interface Exporter<Summary> {
-  vantage: Vantage;
+  point: CapturePoint;
   summary: Summary;
 }
 
@@ -63,7 +63,7 @@ export class SampleFinder implements Observer {
   private readonly ipfix = new Map<string, Exporter<IpfixSummary>>();
   private readonly decoders = new Map<string, IpfixDecoder>();
 
-  see(cursor: FrameCursor, packet: Dissector, vantage: Vantage): void {
+  see(cursor: FrameCursor, packet: Dissector, point: CapturePoint): void {
     if (packet.protocol !== IpProto.udp || !packet.hasTransport(cursor, UDP_BYTES)) return;
     const { view } = cursor;
     const start = packet.transport + UDP_BYTES;
@@ -78,16 +78,16 @@ export class SampleFinder implements Observer {
     if (!isSflow && !isIpfix && port !== SFLOW_PORT && port !== IPFIX_PORT) return;
 
     const endpoints = endpointsOf(cursor, packet);
-    const key = `${vantage.id} ${endpoints.from} ${endpoints.to}`;
+    const key = `${point.id} ${endpoints.from} ${endpoints.to}`;
     const bytes = cursor.bytes.subarray(start, end);
     if (isSflow || (!isIpfix && port === SFLOW_PORT))
-      this.addSflow(key, { vantage, summary: endpoints }, bytes, port === SFLOW_PORT);
-    else this.addIpfix(key, { vantage, summary: endpoints }, bytes, port === IPFIX_PORT);
+      this.addSflow(key, { point, summary: endpoints }, bytes, port === SFLOW_PORT);
+    else this.addIpfix(key, { point, summary: endpoints }, bytes, port === IPFIX_PORT);
   }
 
-  summariesAt(vantage: Vantage): { sflow: SflowSummary[]; ipfix: IpfixSummary[] } {
+  summariesAt(point: CapturePoint): { sflow: SflowSummary[]; ipfix: IpfixSummary[] } {
     const here = <T>(exporters: Map<string, Exporter<T>>): T[] =>
-      [...exporters.values()].filter((one) => one.vantage === vantage).map((one) => one.summary);
+      [...exporters.values()].filter((one) => one.point === point).map((one) => one.summary);
     return { sflow: here(this.sflow), ipfix: here(this.ipfix) };
   }
 

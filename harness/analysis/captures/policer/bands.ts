@@ -1,5 +1,5 @@
 // A band that remarks drops nothing, so it must not be read as a drop band that fails to work.
-import { Inconclusive } from '../../verdict.js';
+import { Inconclusive } from '../../../system/errors.js';
 import type { Counting, Passage } from './crossing.js';
 import type { Sighting } from './sightings.js';
 

@@ -1,5 +1,5 @@
 // Flaws of a capture that would pass for a policer's. Each check throws `Inconclusive`.
-import { Inconclusive } from '../../verdict.js';
+import { Inconclusive } from '../../../system/errors.js';
 import type { Sighting } from './sightings.js';
 
 /** Beyond any jumbo frame. */

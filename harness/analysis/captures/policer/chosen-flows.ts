@@ -1,5 +1,5 @@
 // Which of the captured flows met the policer. A capture cannot show it, so nothing is guessed.
-import { Inconclusive } from '../../verdict.js';
+import { Inconclusive } from '../../../system/errors.js';
 import { withoutReplies } from './replies.js';
 import type { Sighting } from './sightings.js';
 

@@ -1,9 +1,9 @@
 // The harness's own captures, which hold their trial's description as the file's comment.
 import type { CapturedFrame } from '../../../packet/captured-frame.js';
+import { Inconclusive } from '../../../system/errors.js';
 import { type TrialDescription, trialDescriptionSchema } from '../../description.js';
 import { dscpOf, isRemarked } from '../../dscp.js';
 import { Trial } from '../../trial.js';
-import { Inconclusive } from '../../verdict.js';
 import type { Crossing } from './crossing.js';
 
 /** Nothing for a comment of another kind. */

@@ -1,5 +1,5 @@
 // Finds each untagged frame of a switch's input in the capture of its output, by its content.
-import { Inconclusive } from '../../verdict.js';
+import { Inconclusive } from '../../../system/errors.js';
 import { requireFineTimes, requireWireFrames } from './capture-flaws.js';
 import { chooseFlows, type FlowChoice } from './chosen-flows.js';
 import type { Crossing, Passage } from './crossing.js';
@@ -57,8 +57,8 @@ function requireLivelyEnd(
   clockOffset: number,
 ): void {
   if (output.isPartial) return;
-  const isOneFile = input.vantage.file === output.vantage.file;
-  const watchedUntil = isOneFile ? Infinity : output.vantage.lastAt - clockOffset;
+  const isOneFile = input.point.file === output.point.file;
+  const watchedUntil = isOneFile ? Infinity : output.point.lastAt - clockOffset;
   const silentSeconds = Math.min(watchedUntil, sent.at(-1)?.at ?? 0) - (paired.at(-1)?.at ?? 0);
   const longestPause = paired.reduce(
     (longest, { at }, index) => Math.max(longest, at - (paired[index - 1]?.at ?? at)),
@@ -82,7 +82,7 @@ export function pairSides(
   const forwarded = groups.flatMap(({ sent, arrived }) => sent.slice(0, arrived.length));
   if (forwarded.length === 0) {
     throw new Inconclusive(
-      `No frame of ${input.vantage.label} is in ${output.vantage.label}. ` +
+      `No frame of ${input.point.label} is in ${output.point.label}. ` +
         'They must be the two sides of one switch, with no address translation between them.',
     );
   }
@@ -142,6 +142,6 @@ export function pairSides(
   });
   completePassages(passages);
   const sawStart = first === sent[0] && strays.every(({ at }) => at - offset >= last.at);
-  const watchedFrom = sawStart ? input.vantage.firstAt : undefined;
+  const watchedFrom = sawStart ? input.point.firstAt : undefined;
   return { passages, breaks: [], witnesses: 0, watchedFrom };
 }

@@ -1,10 +1,10 @@
-// Keeps what a policer's analysis needs of the IP frames at one or two vantages.
+// Keeps what a policer's analysis needs of the IP frames at one or two capture points.
 import type { FrameCursor } from '../../../packet/captured-frame.js';
 import { ABSENT, type Dissector } from '../../../packet/dissector.js';
 import { IpProto } from '../../../packet/headers.js';
+import type { CapturePoint } from '../capture-point.js';
 import { endpointsOf } from '../endpoints.js';
 import type { Observer } from '../survey.js';
-import type { Vantage } from '../vantage.js';
 
 export interface Sighting {
   at: number;
@@ -19,7 +19,7 @@ export interface Sighting {
 }
 
 export interface Side {
-  vantage: Vantage;
+  point: CapturePoint;
   /** In the file's order. */
   sightings: Sighting[];
   /** This much of every frame's content was captured. */
@@ -54,21 +54,21 @@ function hostsOf({ view }: FrameCursor, { addresses, addressBytes }: Dissector):
 }
 
 export class Sightings implements Observer {
-  readonly sides = new Map<Vantage, Side>();
-  /** Vantages with such frames beyond the first two. */
-  readonly surplus = new Set<Vantage>();
+  readonly sides = new Map<CapturePoint, Side>();
+  /** CapturePoints with such frames beyond the first two. */
+  readonly surplus = new Set<CapturePoint>();
   readonly flowNames = new Map<number, string>();
   private readonly content = Buffer.alloc(NETWORK_BYTES + TRANSPORT_BYTES);
-  private readonly wanted = new Map<Vantage, boolean>();
+  private readonly wanted = new Map<CapturePoint, boolean>();
 
   constructor(
-    private readonly isWanted: (vantage: Vantage) => boolean,
+    private readonly isWanted: (point: CapturePoint) => boolean,
     private readonly destinationPort: number | undefined,
   ) {}
 
-  see(cursor: FrameCursor, packet: Dissector, vantage: Vantage, at: number): void {
+  see(cursor: FrameCursor, packet: Dissector, point: CapturePoint, at: number): void {
     if (packet.protocol === ABSENT || !this.goesToPort(cursor, packet)) return;
-    const side = this.sides.get(vantage) ?? this.addSide(vantage);
+    const side = this.sides.get(point) ?? this.addSide(point);
     if (!side) return;
     side.isPartial = side.sightings.length === MAX_SIGHTINGS;
     if (side.isPartial) return;
@@ -89,12 +89,12 @@ export class Sightings implements Observer {
     return cursor.view.getUint16(packet.transport + 2) === this.destinationPort;
   }
 
-  private addSide(vantage: Vantage): Side | undefined {
-    if (!this.wanted.has(vantage)) this.wanted.set(vantage, this.isWanted(vantage));
-    if (!this.wanted.get(vantage)) return undefined;
-    if (this.sides.size === 2) return void this.surplus.add(vantage);
-    const side = { vantage, sightings: [], contentBytes: this.content.length, isPartial: false };
-    this.sides.set(vantage, side);
+  private addSide(point: CapturePoint): Side | undefined {
+    if (!this.wanted.has(point)) this.wanted.set(point, this.isWanted(point));
+    if (!this.wanted.get(point)) return undefined;
+    if (this.sides.size === 2) return void this.surplus.add(point);
+    const side = { point, sightings: [], contentBytes: this.content.length, isPartial: false };
+    this.sides.set(point, side);
     return side;
   }
 

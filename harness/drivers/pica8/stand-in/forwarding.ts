@@ -9,7 +9,7 @@ import {
   type SflowExport,
   SwitchManagement,
 } from '../../../switch/management/client.js';
-import { type Daemon, startDaemon } from '../../daemon.js';
+import { type Daemon, startDaemon } from '../../../system/daemon.js';
 import { STAND_IN_HOST } from '../../ssh/stand-in/launch.js';
 import {
   type Bridge,
@@ -118,7 +118,7 @@ export class Forwarding {
     return {
       ...{ ports, listen: [], connect: [], [controller.way]: [controller.address] },
       datapathId: DATAPATH_ID,
-      departures: this.machine.departures,
+      quirks: this.machine.quirks,
       managementPath: this.managementPath,
     };
   }

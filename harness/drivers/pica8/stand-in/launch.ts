@@ -6,7 +6,7 @@ import { standInSchema, type StandInSettings } from '../settings.js';
 
 export const machineSchema = z.object({
   firmware: z.string(),
-  departures: z.array(z.string()),
+  quirks: z.array(z.string()),
   /** By the number on the front panel. */
   cables: z.array(z.object({ port: z.number(), switchInterface: z.string() })),
 });
@@ -14,7 +14,7 @@ export const machineSchema = z.object({
 export type Machine = z.infer<typeof machineSchema>;
 
 /** PicOS's documented behaviour, and whatever else the topology asks for. */
-export function departuresOf({ firmware, faults, variants }: StandInSettings): string[] {
+export function quirksOf({ firmware, faults, variants }: StandInSettings): string[] {
   const documented = ['remark-absolute', 'one-band', 'burst-read-back', 'no-vendor-extensions'];
   const ofAge = hasPacketRates(firmware) ? [] : ['no-packet-rates'];
   return [...new Set([...documented, ...ofAge, ...faults, ...variants])];
@@ -28,7 +28,7 @@ export function launchPica8StandIn(
   enter: readonly string[] = [],
 ): Promise<StandIn> {
   const { firmware } = settings;
-  const device: Machine = { firmware, departures: departuresOf(settings), cables: [...cables] };
+  const device: Machine = { firmware, quirks: quirksOf(settings), cables: [...cables] };
   const script = new URL('main.js', import.meta.url);
   return launchStandIn({ script, folder, user: 'admin', device, enter });
 }

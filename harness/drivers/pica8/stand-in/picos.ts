@@ -1,7 +1,7 @@
 // The programs of the stand-in's shell, by the paths that Pica8 documents.
 import { formatAddress } from '../../../openflow/connect.js';
-import { runProgram } from '../../../traffic/programs.js';
-import { messageOf } from '../../caught-error.js';
+import { messageOf } from '../../../system/errors.js';
+import { runProgram } from '../../../system/programs.js';
 import type { CommandResult } from '../../ssh/session.js';
 import type { Database } from './database.js';
 import type { Forwarding } from './forwarding.js';

@@ -4,7 +4,7 @@ import { type Configuration, FIRMWARE, HOST_NAME } from './configuration.js';
 import { Display } from './display.js';
 import { type Command, entering, type Outcome, Rejected, runCommand } from './syntax.js';
 
-export interface ConsoleWiring {
+export interface ConsoleOptions {
   config: Configuration;
   shows: readonly Command[];
   managerPassword?: string;
@@ -25,9 +25,9 @@ export class Console {
   private isManager: boolean;
   private isPaging = true;
 
-  constructor(private readonly wiring: ConsoleWiring) {
-    const { rows, config, managerPassword } = wiring;
-    this.display = new Display((bytes) => wiring.send(bytes), rows, config.release === 16);
+  constructor(private readonly options: ConsoleOptions) {
+    const { rows, config, managerPassword } = options;
+    this.display = new Display((bytes) => options.send(bytes), rows, config.release === 16);
     this.isManager = managerPassword === undefined;
   }
 
@@ -46,7 +46,7 @@ export class Console {
   }
 
   private async greet(): Promise<void> {
-    const { release } = this.wiring.config;
+    const { release } = this.options.config;
     if (release === 16) this.display.prompt(`tty=ansi ${this.prompt}`);
     this.display.banner(
       ['', 'HP J8697A Switch 5406zl (stand-in)', `Software revision ${FIRMWARE[release]}`, ''],
@@ -58,7 +58,7 @@ export class Console {
   }
 
   private tellLastLogin(): void {
-    if (this.wiring.config.release === 15) return;
+    if (this.options.config.release === 15) return;
     this.display.askForSize();
     this.display.print([
       'Your previous successful login (as manager) was on 2016-01-01 00:00:00',
@@ -72,7 +72,7 @@ export class Console {
     if (line === 'logout') return !(await this.logOut());
     if (line === 'enable' && !this.isManager) await this.enable();
     else {
-      const { output, context } = await this.wiring.gate(line, () => this.obey(line));
+      const { output, context } = await this.options.gate(line, () => this.obey(line));
       this.context = context ?? this.context;
       if (output !== undefined) await this.page(output.split('\n'));
     }
@@ -80,7 +80,7 @@ export class Console {
   }
 
   private obey(line: string): Outcome {
-    const { config, shows } = this.wiring;
+    const { config, shows } = this.options;
     const forManager: Command[] = [
       ...shows,
       ['terminal width COLUMNS', (): undefined => undefined],
@@ -104,7 +104,7 @@ export class Console {
   private async enable(): Promise<void> {
     const user = await this.readLine('Username: ');
     const password = await this.readLine('Password: ', '*');
-    this.isManager = user === 'manager' && password === this.wiring.managerPassword;
+    this.isManager = user === 'manager' && password === this.options.managerPassword;
     if (this.isManager) this.tellLastLogin();
     else this.display.print(['Unable to verify password']);
   }
@@ -113,12 +113,12 @@ export class Console {
   private async logOut(): Promise<boolean> {
     if (!(await this.ask('Do you want to log out (y/n)? '))) return false;
     if (this.isManager && (await this.ask('Do you want to save current configuration [y/n/^C]? ')))
-      await this.wiring.gate('write memory', () => this.obey('write memory'));
+      await this.options.gate('write memory', () => this.obey('write memory'));
     return true;
   }
 
   private async page(lines: string[]): Promise<void> {
-    const pageLength = this.isPaging ? this.wiring.rows - 1 : lines.length;
+    const pageLength = this.isPaging ? this.options.rows - 1 : lines.length;
     this.display.print(lines.splice(0, pageLength));
     while (lines.length > 0) {
       this.display.prompt(MORE);
@@ -150,7 +150,7 @@ export class Console {
   }
 
   private async readKey(): Promise<string> {
-    const next = await this.wiring.keys.next();
+    const next = await this.options.keys.next();
     if (next.done) throw new HungUp();
     return next.value;
   }

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { OPENFLOW_10, OPENFLOW_13 } from '../../../openflow/versions.js';
 import { READY, switchCommand, type SwitchSettings } from '../../../switch/launch.js';
 import { type SflowExport, SwitchManagement } from '../../../switch/management/client.js';
-import { type Daemon, startDaemon } from '../../daemon.js';
+import { type Daemon, startDaemon } from '../../../system/daemon.js';
 import { STAND_IN_HOST } from '../../ssh/stand-in/launch.js';
 import { type Configuration, type Instance, MANAGEMENT_VLAN, PORT_NAMES } from './configuration.js';
-import { HP_DEPARTURES, type StandInSettings } from './launch.js';
+import { HP_QUIRKS, type StandInSettings } from './launch.js';
 import { datapathIdOf } from './show-commands.js';
 
 const SFLOW_HEADER_BYTES = 128;
@@ -100,7 +100,7 @@ export class Forwarding {
       listen: listener && !listener.isOobm ? [{ host: STAND_IN_HOST, port: listener.port }] : [],
       connect,
       datapathId: datapathIdOf(instance),
-      departures: HP_DEPARTURES,
+      quirks: HP_QUIRKS,
       hp: { refreshSeconds: refreshSeconds || NEVER_SECONDS, softwarePps, versions },
       managementPath: this.managementPath,
     };

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { launchStandIn, type StandIn } from '../../ssh/stand-in/launch.js';
 
-export const HP_DEPARTURES = [
+export const HP_QUIRKS = [
   'hp-tables',
   'hp-meters',
   'no-learn',

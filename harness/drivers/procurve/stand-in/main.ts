@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { serveStandIn, type StandInDevice } from '../../ssh/stand-in/serve.js';
 import { configCommands } from './config-commands.js';
 import { Configuration } from './configuration.js';
-import { Console, type ConsoleWiring } from './console.js';
+import { Console, type ConsoleOptions } from './console.js';
 import { Forwarding } from './forwarding.js';
 import { standInSchema } from './launch.js';
 import { showCommands } from './show-commands.js';
@@ -26,7 +26,7 @@ await serveStandIn(async (device, gate, folder): Promise<StandInDevice> => {
   const forwarding = new Forwarding(config, cables, folder);
   let followed = forwarding.follow();
   await followed;
-  const obeyInTurn: ConsoleWiring['gate'] = (line, obey) =>
+  const obeyInTurn: ConsoleOptions['gate'] = (line, obey) =>
     gate(
       line,
       async () => {
@@ -41,8 +41,8 @@ await serveStandIn(async (device, gate, folder): Promise<StandInDevice> => {
     configuration: () => `${config.text()}\n; Written to flash ${config.saves} times\n`,
     shell(terminal, { rows }): void {
       const send = (bytes: string): void => void terminal.write(bytes);
-      const wiring = { config, shows, managerPassword, rows, send, keys: keysOf(terminal) };
-      void new Console({ ...wiring, gate: obeyInTurn }).run().then(() => terminal.end());
+      const options = { config, shows, managerPassword, rows, send, keys: keysOf(terminal) };
+      void new Console({ ...options, gate: obeyInTurn }).run().then(() => terminal.end());
     },
   };
 });

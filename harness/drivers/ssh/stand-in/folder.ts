@@ -3,18 +3,18 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 
-const mishapSchema = z.object({
+const incidentSchema = z.object({
   /**
    * `refuse` and `stall` leave the command undone. `drop` obeys it and hangs up without an answer,
-   * `vanish` also takes no login until the mishap is lifted, and `freeze` obeys and never answers.
+   * `vanish` also takes no login until the incident is lifted, and `freeze` obeys and never answers.
    */
   kind: z.enum(['refuse', 'stall', 'drop', 'vanish', 'freeze']),
-  /** A regular expression. The mishap meets the first command that matches. */
+  /** A regular expression. The incident meets the first command that matches. */
   on: z.string(),
   hasHappened: z.boolean().default(false),
 });
 
-export type Mishap = z.input<typeof mishapSchema>;
+export type Incident = z.input<typeof incidentSchema>;
 
 export const startSchema = z.object({
   user: z.string(),
@@ -26,7 +26,7 @@ export const startSchema = z.object({
   device: z.unknown(),
 });
 
-type FileName = 'start' | 'port' | 'known_hosts' | 'configuration' | 'commands' | 'mishap';
+type FileName = 'start' | 'port' | 'known_hosts' | 'configuration' | 'commands' | 'incident';
 
 export class StandInFolder {
   constructor(readonly path: string) {}
@@ -50,13 +50,13 @@ export class StandInFolder {
     return this.read('commands').split('\n').slice(0, -1);
   }
 
-  mishap(): Mishap | undefined {
-    const text = this.read('mishap');
-    return text === '' ? undefined : mishapSchema.parse(JSON.parse(text));
+  incident(): Incident | undefined {
+    const text = this.read('incident');
+    return text === '' ? undefined : incidentSchema.parse(JSON.parse(text));
   }
 
-  /** Without an argument, it lifts the mishap. */
-  arrange(mishap?: Mishap): void {
-    this.write('mishap', mishap ? JSON.stringify(mishap) : '');
+  /** Without an argument, it lifts the incident. */
+  arrange(incident?: Incident): void {
+    this.write('incident', incident ? JSON.stringify(incident) : '');
   }
 }

@@ -8,7 +8,7 @@ import type { CommandResult } from '../session.js';
 import { StandInFolder, startSchema } from './folder.js';
 
 /**
- * Every command goes through this, which records it and lets an arranged mishap meet it.
+ * Every command goes through this, which records it and lets an arranged incident meet it.
  * It gives `refused` or what `obey` gives, or never ends.
  */
 export type Gate = <T>(command: string, obey: () => T | Promise<T>, refused: T) => Promise<T>;
@@ -58,7 +58,7 @@ export async function serveStandIn(
   const never = new Promise<never>(() => undefined);
   const gate: Gate = async (command, obey, refused) => {
     appendFileSync(folder.pathOf('commands'), `${command.replaceAll('\n', ' ')}\n`);
-    const arranged = folder.mishap();
+    const arranged = folder.incident();
     const isMet = arranged && !arranged.hasHappened && new RegExp(arranged.on).test(command);
     const kind = isMet ? arranged.kind : undefined;
     const answer = kind === 'refuse' || kind === 'stall' ? refused : await obey();
@@ -85,9 +85,9 @@ export async function serveStandIn(
     admit,
   );
   const listener = createServer({ noDelay: true }, (socket) => {
-    const mishap = folder.mishap();
+    const incident = folder.incident();
     sockets.add(socket.once('close', () => sockets.delete(socket)));
-    if (mishap?.kind === 'vanish' && mishap.hasHappened) socket.destroy();
+    if (incident?.kind === 'vanish' && incident.hasHappened) socket.destroy();
     else ssh.injectSocket(socket);
   });
   await once(listener.listen(0, '127.0.0.1'), 'listening');

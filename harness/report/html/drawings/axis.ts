@@ -1,5 +1,5 @@
 // Places on an axis are percentages, so a chart stretches to any width while its text keeps its size.
-import { formatNumber } from '../../figures.js';
+import { formatNumber } from '../../../verdicts/figures.js';
 import { type Markup, markup } from '../markup.js';
 
 export interface Axis {

@@ -1,6 +1,6 @@
 // Running totals hide an error of a few percent, so a second chart shows the error alone.
 import type { Points } from '../../../analysis/plots.js';
-import { formatNumber } from '../../figures.js';
+import { formatNumber } from '../../../verdicts/figures.js';
 import type { PlotOf } from '../../record.js';
 import { type Content, type Markup, markup } from '../markup.js';
 import { largest } from './axis.js';

@@ -1,6 +1,6 @@
 // A row for each DSCP that went in, and a column for each that came out.
 import { dscpName } from '../../../analysis/dscp.js';
-import { formatCount } from '../../figures.js';
+import { formatCount } from '../../../verdicts/figures.js';
 import type { PlotOf } from '../../record.js';
 import { type Markup, markup } from '../markup.js';
 import { rounded } from './axis.js';

@@ -1,6 +1,6 @@
 // Each flow's estimate against its true size. Both axes are logarithmic, as sizes are heavy-tailed.
 import type { EstimatesPlot } from '../../../analysis/sampling/plots.js';
-import { formatCount } from '../../figures.js';
+import { formatCount } from '../../../verdicts/figures.js';
 import { type Markup, markup } from '../markup.js';
 import { largest, rounded, tickLabel } from './axis.js';
 

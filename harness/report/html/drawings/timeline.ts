@@ -1,5 +1,5 @@
 // Lanes on one time axis: a stroke for each event, and a bar for each span.
-import { formatCount, formatNumber } from '../../figures.js';
+import { formatCount, formatNumber } from '../../../verdicts/figures.js';
 import type { PlotOf } from '../../record.js';
 import { type Markup, markup } from '../markup.js';
 import { type Axis, axisOver, rounded, timeGrid, timeLabels } from './axis.js';

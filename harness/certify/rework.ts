@@ -1,0 +1,93 @@
+// Works one case's figures, limits and verdicts out again, and says where the record differs.
+import type { Evidence } from '../analysis/derivation/derivation.js';
+import { judge, type Limits } from '../analysis/verdict.js';
+import type { CaseResult, Measurement } from '../report/record.js';
+import { isRigCase } from '../runner/selection.js';
+import { messageOf } from '../system/errors.js';
+import { formatEstimate, formatLimits } from '../verdicts/figures.js';
+import { verdictOf } from '../verdicts/outcome.js';
+import { limitsAround, type Profile } from '../verdicts/profile.js';
+import { methods } from './methods.js';
+
+export interface Reworked {
+  problems: string[];
+  /** How many figures were worked out again. */
+  figures: number;
+  /** What had to be taken from the record. */
+  taken: { figures: string[]; rules: string[]; verdict?: string };
+}
+
+/** Libraries of mathematics may round the last digits differently on another machine. */
+const isSame = (one?: number, other?: number): boolean =>
+  one === other || Math.abs((one ?? NaN) - (other ?? NaN)) <= 1e-9 * Math.abs(one ?? NaN);
+
+async function figureProblem(stated: Measurement, evidence: Evidence): Promise<string | undefined> {
+  const { derivation } = stated;
+  if (!derivation) return undefined;
+  try {
+    const rework = methods.get(derivation.method);
+    if (!rework) throw new Error(`this switchproof has no method "${derivation.method}"`);
+    const found = await rework(derivation, evidence);
+    const agrees = (['value', 'low', 'high'] as const).every((at) => isSame(found[at], stated[at]));
+    if (agrees && found.unit === stated.unit) return undefined;
+    const words = [stated, { ...stated, ...found }].map(formatEstimate);
+    const [said, shown] =
+      words[0] === words[1]
+        ? [stated, found].map((one) => `${one.value} (${one.low} to ${one.high})`)
+        : words;
+    return `is stated as ${said}, but the capture gives ${shown}`;
+  } catch (error) {
+    return `does not follow from the capture: ${messageOf(error).slice(0, 300)}`;
+  }
+}
+
+function lawfulLimits(stated: Measurement, limits: Profile['limits']): Limits | undefined {
+  const { limit, expected } = stated;
+  if (!limit) return stated;
+  const tolerance = Object.hasOwn(limits, limit.name) ? limits[limit.name] : undefined;
+  if (!tolerance || expected === undefined) return undefined;
+  return limitsAround(expected, tolerance, limit.frame ?? 0, limit.percentOf);
+}
+
+function judgementProblem(stated: Measurement, limits: Profile['limits']): string | undefined {
+  const lawful = lawfulLimits(stated, limits);
+  if (!lawful || !isSame(lawful.min, stated.min) || !isSame(lawful.max, stated.max))
+    return "has other limits than the profile's";
+  const isJudged = stated.min !== undefined || stated.max !== undefined;
+  const due = isJudged ? judge(stated, stated) : undefined;
+  if (due === stated.verdict) return undefined;
+  return `is stated as ${stated.verdict ?? 'not judged'}, but its interval and limits give ${due ?? 'no verdict'}`;
+}
+
+export async function reworkCase(
+  one: CaseResult,
+  limits: Profile['limits'],
+  evidence: Evidence,
+): Promise<Reworked> {
+  const problems: string[] = [];
+  for (const stated of one.measurements) {
+    const found = [await figureProblem(stated, evidence), judgementProblem(stated, limits)];
+    problems.push(...found.flatMap((text) => (text ? `"${stated.name}" ${text}` : [])));
+  }
+  const { verdict } = verdictOf(one, []);
+  const due = verdict === 'fail' && isRigCase(one) ? 'error' : verdict;
+  // A refusal, a disturbance or a breakdown can end a case in which nothing has failed.
+  const mayHaveEnded = verdict !== 'fail' && one.verdict !== 'pass' && one.verdict !== 'fail';
+  if (due !== one.verdict && !mayHaveEnded)
+    problems.push(`its verdict is stated as ${one.verdict}, but its figures and rules give ${due}`);
+  const taken = {
+    figures: one.measurements.filter(({ derivation }) => !derivation).map(({ name }) => name),
+    rules: [
+      ...one.checks.map(({ rule }) => rule),
+      ...one.measurements
+        .filter(({ derivation, limit, verdict }) => derivation && verdict && !limit)
+        .map((figure) => `${figure.name} may be ${formatLimits(figure)}`),
+    ],
+    verdict: mayHaveEnded && due !== one.verdict ? one.verdict : undefined,
+  };
+  return {
+    problems: problems.map((text) => `${one.id}: ${text}.`),
+    figures: one.measurements.length - taken.figures.length,
+    taken,
+  };
+}

@@ -1,0 +1,36 @@
+// A bundle's captures, read for the methods that work figures out again.
+import { join } from 'node:path';
+import type { Evidence } from '../analysis/derivation/derivation.js';
+import { trialDescriptionSchema } from '../analysis/description.js';
+import { Trial } from '../analysis/trial.js';
+import { CaptureReader, readCapture } from '../packet/capture-reader.js';
+import type { CapturedFrame } from '../packet/captured-frame.js';
+
+/** One case's. Its figures mostly share a trial, so the latest is kept. */
+export class StoredEvidence implements Evidence {
+  private latest: Trial | undefined;
+
+  constructor(
+    private readonly dir: string,
+    private readonly paths: readonly string[],
+  ) {}
+
+  async frames(
+    path: string,
+    reader: CaptureReader = new CaptureReader(),
+  ): Promise<CapturedFrame[]> {
+    if (!this.paths.includes(path)) throw new Error(`${path} is not among the case's evidence`);
+    const frames: CapturedFrame[] = [];
+    for await (const frame of readCapture(join(this.dir, path), reader)) frames.push(frame);
+    return frames;
+  }
+
+  async trial(path: string): Promise<Trial> {
+    if (this.latest?.capture === path) return this.latest;
+    const reader = new CaptureReader();
+    const frames = await this.frames(path, reader);
+    const trial = new Trial(frames, trialDescriptionSchema.parse(JSON.parse(reader.comment)), path);
+    trial.requireSound();
+    return (this.latest = trial);
+  }
+}

@@ -1,0 +1,65 @@
+// Notices a cable that was pulled during a run, even if it is back by the time anyone looks.
+import { decodeHeader, decodeMessage } from '../openflow/codec.js';
+import { MalformedMessage } from '../openflow/errors.js';
+import { type LinkState, linkTrouble, readLinks } from '../testbed/links.js';
+import type { Testbed } from '../testbed/testbed.js';
+
+/** The same in every version. Nothing else is decoded, since a case may draw a storm of packet-ins. */
+const PORT_STATUS = 12;
+
+export type WatchedTestbed = Testbed & { links: LinkWatch };
+
+export class LinkWatch {
+  private atStart: LinkState[];
+  private readonly portNumbers: number[];
+  private reported: string | undefined;
+
+  constructor({ ports, layout, channel }: Pick<Testbed, 'ports' | 'layout' | 'channel'>) {
+    this.atStart = readLinks(ports.map((port) => port.interface));
+    this.portNumbers = [
+      ...ports.map(({ port }) => port),
+      ...layout.loops.flatMap(({ out, back }) => [out, back]),
+    ];
+    // Only the switch sees a loop cable, or a cable behind a media converter.
+    channel.link.on('message', (bytes) => {
+      if (decodeHeader(bytes).code === PORT_STATUS) this.hear(bytes);
+    });
+  }
+
+  restart(): void {
+    this.atStart = readLinks(this.atStart.map(({ name }) => name));
+    this.reported = undefined;
+  }
+
+  /** What has happened to a cable since the watch began, if anything has. */
+  trouble(): string | undefined {
+    const [first] = this.broken();
+    if (!first) return this.reported;
+    return (
+      linkTrouble(first) ??
+      `${first.name} lost its link for a moment. Check its cable and the switch's port.`
+    );
+  }
+
+  /** As they do when the switch reboots. */
+  haveAllBroken(): boolean {
+    return this.broken().length === this.atStart.length;
+  }
+
+  private broken(): LinkState[] {
+    return readLinks(this.atStart.map(({ name }) => name)).filter(
+      ({ state, changes }, index) => state !== 'up' || changes !== this.atStart[index]?.changes,
+    );
+  }
+
+  private hear(bytes: Buffer): void {
+    try {
+      const { message } = decodeMessage(bytes);
+      if (message.type !== 'portStatus' || !this.portNumbers.includes(message.port.portNo)) return;
+      if (message.reason === 'delete' || message.port.state.includes('linkDown'))
+        this.reported ??= `The switch reported that port ${message.port.portNo} lost its link. Check its cable.`;
+    } catch (error) {
+      if (!(error instanceof MalformedMessage)) throw error;
+    }
+  }
+}

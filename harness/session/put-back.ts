@@ -1,0 +1,138 @@
+// Makes a switch as its journal found it, at the end of a run or after one that was killed.
+import type { RunningDevice } from '../drivers/driver.js';
+import { Channel } from '../openflow/channel.js';
+import { versionName } from '../openflow/versions.js';
+import { messageOf, RigError } from '../system/errors.js';
+import type { RuleJournal } from './rule-changes.js';
+import {
+  addRules,
+  countRules,
+  hasHarnessCookie,
+  isRule,
+  listRules,
+  placeOf,
+  readRules,
+  removeRules,
+  type Rule,
+} from './switch-rules.js';
+
+interface Reach {
+  device: Pick<RunningDevice, 'connect' | 'identity'>;
+  tables: readonly number[];
+}
+
+interface Outcome {
+  removed: Rule[];
+  restored: Rule[];
+  problems: string[];
+}
+
+/** A connection of another version. Where switches dial the harness, it may be another's. */
+async function channelBeside(first: Channel, version: number, { device }: Reach): Promise<Channel> {
+  const idOf = async (channel: Channel): Promise<bigint> =>
+    (await channel.request({ type: 'featuresRequest' }, 'featuresReply')).datapathId;
+  const wanted = await idOf(first);
+  const second = new Channel(await device.connect([version]));
+  try {
+    if ((await idOf(second)) === wanted) return second;
+    throw new RigError('Another switch answered on the control port.');
+  } catch (error) {
+    second.link.close();
+    throw error;
+  }
+}
+
+/** Each goes over a connection of its own version. Gives what could not be sent. */
+async function sendOwed(channel: Channel, journal: RuleJournal, reach: Reach): Promise<string[]> {
+  // An undo may put back one of the rig's own flows, and the rig has gone by now.
+  const owed = journal
+    .owed()
+    .filter(({ message }) => !(isRule(message) && hasHarnessCookie(message)));
+  const problems: string[] = [];
+  for (const wanted of new Set(owed.map(({ version }) => version))) {
+    let used: Channel | undefined;
+    try {
+      used =
+        wanted === channel.link.version ? channel : await channelBeside(channel, wanted, reach);
+      await used.attempt(
+        owed.flatMap(({ version, message }) => (version === wanted ? [message] : [])),
+      );
+    } catch (error) {
+      if (used === channel) throw error;
+      problems.push(
+        `A run's vendor settings, such as rate limiters, are still on the switch. ${messageOf(error)}`,
+      );
+    }
+    if (used !== channel) used?.link.close();
+  }
+  return problems;
+}
+
+/** A rule that was found goes back only if its place is empty: a newer one is its owner's choice. */
+export async function putBack(
+  channel: Channel,
+  journal: RuleJournal,
+  reach: Reach,
+): Promise<Outcome> {
+  const found = journal.found().map(({ message }) => message);
+  const isAddition = journal.additions();
+  const removed = (await readRules(channel, reach.tables)).filter(isAddition);
+  await removeRules(channel, removed);
+  const problems = await sendOwed(channel, journal, reach);
+
+  const present = await readRules(channel, reach.tables);
+  const taken = new Set(present.map(placeOf));
+  const restored = found.filter(isRule).filter((rule) => !taken.has(placeOf(rule)));
+  // From here on, what is in one of those places is its owner's again.
+  journal.noteGone(restored.map(placeOf));
+  const refused = await addRules(channel, restored);
+  await channel.attempt(found.filter((message) => !isRule(message)));
+  journal.end();
+
+  const stuck = present.filter(isAddition);
+  if (stuck.length > 0)
+    problems.push(`The switch has kept ${countRules(stuck)} of a run:${listRules(stuck)}`);
+  if (refused.length > 0)
+    problems.push(`The switch refused to take back ${countRules(refused)}:${listRules(refused)}`);
+  return { removed, restored, problems };
+}
+
+/** OpenFlow 1.0 can neither see nor restore all that a run over 1.3 has changed. */
+async function putBackOver(
+  first: Channel,
+  version: number,
+  journal: RuleJournal,
+  reach: Reach,
+): Promise<Outcome> {
+  const channel = await channelBeside(first, version, reach).catch((error: unknown) => {
+    const name = versionName(version);
+    throw new RigError(
+      `An earlier run over OpenFlow ${name} has left changes on the switch. ${messageOf(error)} ` +
+        `Run \`switchproof doctor\` once with openflow: "${name}" in the topology, to undo them.`,
+    );
+  });
+  return putBack(channel, journal, reach).finally(() => channel.link.close());
+}
+
+/** Gives sentences for the user. */
+export async function recover(
+  channel: Channel,
+  journal: RuleJournal,
+  reach: Reach,
+): Promise<string[]> {
+  const version = journal.found()[0]?.version;
+  if (version === undefined) return [];
+  const isSameVersion = version === channel.link.version;
+  // A driver that logs in has replaced that run's bridge or instance already.
+  if (!isSameVersion && reach.device.identity) return [];
+  const { removed, restored, problems } = await (isSameVersion
+    ? putBack(channel, journal, reach)
+    : putBackOver(channel, version, journal, reach));
+  return [
+    ...(removed.length > 0 ? [`Removed ${countRules(removed)} that an earlier run had left.`] : []),
+    ...(restored.length > 0
+      ? [`Put back ${countRules(restored)} that an earlier run had set aside.`]
+      : []),
+    ...problems,
+  ];
+}

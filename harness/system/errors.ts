@@ -1,0 +1,70 @@
+// The errors that the harness throws on purpose. Each says by its type how it ends a case.
+import { channel } from 'node:diagnostics_channel';
+
+/** `held-back` is for a disruptive case that declines to run. `fatal` also stops the run. */
+export type EndingKind =
+  'held-back' | 'unsupported' | 'disturbed' | 'inconclusive' | 'error' | 'fatal';
+
+/** Every `HarnessError` is published here as it is made, for whoever cannot catch it. */
+export const madeErrors = channel('switchproof:error');
+
+/** Its message is written for the user, and needs no stack or name beside it. */
+export class HarnessError extends Error {
+  readonly kind: EndingKind = 'error';
+
+  constructor(message?: string, options?: ErrorOptions) {
+    super(message, options);
+    madeErrors.publish(this);
+  }
+}
+
+/** Something that the user wrote is wrong. The message names the cause and the place. */
+export class InputError extends HarnessError {
+  override readonly name = 'InputError';
+}
+
+/** The testbed or a tool broke. It says nothing about the switch. */
+export class RigError extends HarnessError {
+  override readonly name = 'RigError';
+}
+
+/** No later case could keep its evidence either. */
+export class DiskFull extends RigError {
+  override readonly kind = 'fatal';
+
+  constructor() {
+    super('The disk is full. Make room, or choose another with --out.');
+  }
+}
+
+/** The device lacks what the case needs. */
+export class Unsupported extends HarnessError {
+  override readonly name: string = 'Unsupported';
+  override readonly kind = 'unsupported';
+}
+
+/** The rig could not decide. The message says what to change. */
+export class Inconclusive extends HarnessError {
+  override readonly name: string = 'Inconclusive';
+  override readonly kind: EndingKind = 'inconclusive';
+}
+
+/** One trial says nothing about the switch, though another may. */
+export class Disturbed extends Inconclusive {
+  override readonly name: string = 'Disturbed';
+  override readonly kind = 'disturbed';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs `cleanUp` after a failure, and throws both messages if that fails too. */
+export async function failAfter(error: unknown, cleanUp: () => Promise<void>): Promise<never> {
+  try {
+    await cleanUp();
+  } catch (second) {
+    throw new RigError(`${messageOf(error)} ${messageOf(second)}`);
+  }
+  throw error;
+}

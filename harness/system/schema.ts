@@ -1,0 +1,36 @@
+// Building blocks for what a topology may say, with messages that name what is allowed.
+import { z } from 'zod';
+
+/** An object that refuses unknown fields, since a misspelt one would be ignored in silence. */
+export function fieldsOf<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodObject<Shape, z.core.$strict> {
+  const allowed = Object.keys(shape).join(', ');
+  return z.strictObject(shape, {
+    error: ({ code, input }): string => {
+      if (code === 'unrecognized_keys') return `is not a known field. Allowed: ${allowed}`;
+      return `${input === undefined ? 'is missing. It needs' : 'must hold'} the fields ${allowed}`;
+    },
+  });
+}
+
+/** The options that give a schema one message for every way of being wrong. */
+export function mustBe(what: string): { error: (issue: { input?: unknown }) => string } {
+  return {
+    error: ({ input }): string =>
+      input === undefined || input === null
+        ? `is missing. It must be ${what}`
+        : `must be ${what}, not ${JSON.stringify(input).slice(0, 60)}`,
+  };
+}
+
+export function wholeNumber(min: number, max: number): z.ZodInt {
+  return z
+    .int(mustBe(`a whole number from ${min} to ${max}`))
+    .min(min)
+    .max(max);
+}
+
+export function textField(what: string): z.ZodString {
+  return z.string(mustBe(what)).min(1).max(2000);
+}

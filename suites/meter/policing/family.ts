@@ -1,0 +1,115 @@
+// The bodies in this folder serve the meter suite and the limiter suite. It is no suite itself.
+import {
+  about,
+  type About,
+  type BandSpec,
+  type CaseFixtures,
+  type Flow,
+  type Gauge,
+  type MatchSpec,
+  outputTo,
+  test,
+} from 'switchproof';
+import type { Calibration, PolicerKind, Policers } from 'switchproof/kit';
+
+/** The document and section that each kind of requirement comes from. */
+export type Sources = Record<'rate' | 'burst' | 'modify' | 'sharing', string>;
+
+export interface Policed {
+  id: number;
+  flow: Flow;
+  route: { from: number; to: number };
+}
+
+export interface PolicingFixtures extends Pick<
+  CaseFixtures,
+  'device' | 'wire' | 'measure' | 'check' | 'decide' | 'note' | 'plot'
+> {
+  policers: Policers;
+  /** Calibrated on this kind of policer. */
+  gauge: Gauge;
+  /** Sends matching frames from the first port to the second, through a new policer. */
+  police: (band: BandSpec, match?: MatchSpec) => Promise<Policed>;
+}
+
+type CalibratingFixtures = Pick<CaseFixtures, 'device' | 'measure'> & {
+  calibration: () => Promise<Calibration>;
+};
+
+/** Declares a case whose body works with either kind of policer. */
+export function policingTest(
+  id: string,
+  kind: PolicerKind,
+  details: About,
+  body: (bench: PolicingFixtures) => Promise<void>,
+): void {
+  test(
+    id,
+    about(details),
+    async ({ policing, device, wire, measure, check, decide, note, plot }) => {
+      const policers = await policing.open(kind);
+      const gauge = await policing.gauge(policers);
+      const police: PolicingFixtures['police'] = async (band, match) => {
+        const [from, to] = device.ports;
+        const policer = await policers.add({ bands: [band] });
+        const spec = { match: { inPort: from, ...match }, actions: [outputTo(to)] };
+        return { id: policer, flow: await policers.addFlow(policer, spec), route: { from, to } };
+      };
+      await body({ policers, gauge, police, device, wire, measure, check, decide, note, plot });
+    },
+  );
+}
+
+/** Of the shared cases, by name. */
+interface Choice {
+  /** Default: all. */
+  only?: readonly string[];
+  smoke?: readonly string[];
+}
+
+/** The shared cases as one suite has them. */
+export class Family {
+  /** What has a rate and a burst size, and what drops the excess. */
+  readonly part: string;
+  readonly dropper: string;
+
+  constructor(
+    readonly kind: PolicerKind,
+    readonly sources: Sources,
+    private readonly choice: Choice = {},
+  ) {
+    [this.part, this.dropper] = kind === 'meter' ? ['band', 'drop band'] : [kind, kind];
+  }
+
+  test(name: string, details: About, body: (bench: PolicingFixtures) => Promise<void>): void {
+    if (!this.takes(name)) return;
+    const tags = this.choice.smoke?.includes(name) ? ['@smoke'] : [];
+    policingTest(`${this.kind}.${name}`, this.kind, { ...details, tags }, body);
+  }
+
+  /** For the case that is itself the calibration. */
+  calibratingTest(
+    name: string,
+    details: About,
+    body: (bench: CalibratingFixtures) => Promise<void>,
+  ): void {
+    if (!this.takes(name)) return;
+    test(`${this.kind}.${name}`, about(details), async ({ policing, device, measure }) => {
+      const policers = await policing.open(this.kind);
+      await body({ device, measure, calibration: () => policing.calibrate(policers) });
+    });
+  }
+
+  private takes(name: string): boolean {
+    return this.choice.only?.includes(name) ?? true;
+  }
+}
+
+export function rateInWords({ rate, unit }: BandSpec): string {
+  return `${rate.toLocaleString('en-US')} ${unit === 'kbps' ? 'kbit/s' : 'packets/s'}`;
+}
+
+/** Matches UDP over IPv4 to one port, so that streams on one cable can meet different flows. */
+export function udpTo(udpDst: number): MatchSpec {
+  return { ethType: 0x0800, ipProto: 17, udpDst };
+}
