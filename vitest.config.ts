@@ -17,7 +17,9 @@ const long = [
 ];
 
 /** These only compute, so they can share their processes and what those have loaded. */
-const pure = ['tests/{analysis,packet,report}/**/*.test.ts', 'tests/switch/!(command).test.ts'];
+const unit = ['tests/{analysis,packet,report}/**/*.test.ts', 'tests/switch/!(command).test.ts'];
+
+const browser = ['tests/report/browser.test.ts'];
 
 /** These install the package from a tarball and from git. */
 const install = ['tests/install/*.test.ts'];
@@ -34,12 +36,13 @@ export default defineConfig({
   test: {
     reporters: ['default', new CountsReporter()],
     projects: [
-      { name: 'pure', include: pure, maxWorkers: 2, isolate: false },
+      { name: 'unit', include: unit, exclude: browser, maxWorkers: 2, isolate: false },
+      { name: 'browser', include: browser },
       // Their runs spend a third of the time waiting.
       {
         name: 'light',
         include: ['tests/**/*.test.ts'],
-        exclude: [...pure, ...demanding, ...long, ...install],
+        exclude: [...unit, ...demanding, ...long, ...install],
         maxWorkers: 3,
       },
       { name: 'demanding', include: demanding, maxWorkers: 1 },

@@ -17,8 +17,9 @@ const TRANSFER: IperfSpec = { from: CLIENT, to: SERVER, protocol: 'tcp', seconds
 const periods = process.argv.slice(2).map(Number);
 
 const runtimeDir = await prepareSandbox('network', [packageRoot, process.execPath]);
-const testbed = await openTestbed(loadTopology('reference'), runtimeDir);
-const channel = new Channel(await testbed.device.connect([OPENFLOW_10]));
+const testbed = await openTestbed(await loadTopology('reference'), runtimeDir);
+if (!testbed.openflow) throw new Error('The switch has no OpenFlow');
+const channel = new Channel(await testbed.openflow.connect([OPENFLOW_10]));
 let samples = 0;
 channel.on('experimenter', (message) => (samples += sampleIn(message) ? 1 : 0));
 

@@ -9,14 +9,15 @@ import { drop, flowMessage, meterMessage, outputTo } from '../harness/openflow/r
 import { FrameTemplate } from '../harness/packet/frame.js';
 import { pcapFileHeader, RECORD_HEADER_BYTES, startPcapRecord } from '../harness/packet/pcap.js';
 import { installRigFlows, passFence } from '../harness/session/rig-flows.js';
-import { prepareSandbox } from '../harness/testbed/sandbox.js';
+import { runProgram } from '../harness/system/programs.js';
 import { packageRoot } from '../harness/system/shipped-files.js';
+import { prepareSandbox } from '../harness/testbed/sandbox.js';
 import { openTestbed } from '../harness/testbed/testbed.js';
 import { loadTopology } from '../harness/testbed/topology.js';
 import { interfaceOf } from '../harness/traffic/cable.js';
 import { Prober } from '../harness/traffic/prober.js';
-import { runProgram } from '../harness/system/programs.js';
-import { sendStreams } from '../harness/traffic/trials.js';
+import { tcpreplayEngine } from '../harness/traffic/tcpreplay.js';
+import { testerOn } from '../harness/traffic/tester.js';
 import type { SwitchFigures } from './reference-switch.js';
 
 const [FROM, TO] = [1, 2];
@@ -27,8 +28,10 @@ const FORWARDING = { pktps: 50_100, seconds: 5 };
 const SETTLE_MS = 1500;
 
 const runtimeDir = await prepareSandbox('network', [packageRoot, process.execPath]);
-const testbed = await openTestbed(loadTopology(process.argv[2] ?? ''), runtimeDir);
-const { channel, ports } = testbed;
+const testbed = await openTestbed(await loadTopology(process.argv[2] ?? ''), runtimeDir);
+const { openflow, ports } = testbed;
+if (!openflow) throw new Error('The switch has no OpenFlow');
+const { channel } = openflow;
 const rig = { ports, tables: [0], layout: testbed.layout };
 const prober = await Prober.start(ports);
 
@@ -41,8 +44,8 @@ async function meter(): Promise<Pick<SwitchFigures, 'meteredKbps' | 'meteringLos
   await channel.apply(meterMessage(1, { bands: [BAND], stats: true }));
   await route(1);
   const stream = { from: FROM, to: TO, frame: { bytes: 1514 }, kbps: 2.13 * BAND.rate, seconds: 3 };
-  const bench = { cables: ports, prober, channel, scratchDir: runtimeDir };
-  const { frames, description } = await sendStreams(bench, [stream]);
+  const tester = testerOn({ cables: ports, prober, engine: tcpreplayEngine(runtimeDir) });
+  const { frames, description } = await tester.send([stream]);
   const trial = new Trial(frames, description);
   trial.requireSound();
   await sleep(SETTLE_MS);

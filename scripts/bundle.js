@@ -9,8 +9,10 @@ const FOLDER = 'dist/bundle';
 const entries = {
   index: 'dist/harness/index.js',
   kit: 'dist/harness/kit.js',
+  driver: 'dist/harness/driver.js',
   cli: 'dist/harness/cli/main.js',
   'owner-process': 'dist/harness/runner/owner-process.js',
+  'doctor-process': 'dist/harness/doctor/doctor-process.js',
   'playwright-config': 'dist/harness/runner/playwright-config.js',
   reporter: 'dist/harness/runner/reporter.js',
   'pattern-process': 'dist/harness/ryu/pattern-process.js',
@@ -66,7 +68,7 @@ async function bundleInto(input, dir) {
     platform: 'node',
     external: isExternal,
     plugins: [keepModuleUrls(dir)],
-    // Errors are told apart by name, and Playwright reads fixtures' parameters as text.
+    // Reasons quote the names of errors, and Playwright reads fixtures' parameters as text.
     output: { dir, format: 'esm', keepNames: true },
   });
   return output.flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []));

@@ -44,7 +44,9 @@ export async function writeBundle(
   write(PROFILE_FILE, pretty(profile));
   write(
     TOPOLOGY_FILE,
-    pretty(topology, (key, value) => (PRIVATE_FIELD.test(key) ? undefined : value)),
+    pretty({ ...topology, driver: undefined }, (key, value) =>
+      PRIVATE_FIELD.test(key) ? undefined : value,
+    ),
   );
   const hashes = await hashesOf(dir, filesIn(dir));
   const certificate = (): Certificate => ({ ...statement, files: Object.fromEntries(hashes) });

@@ -1,11 +1,11 @@
 // Works one case's figures, limits and verdicts out again, and says where the record differs.
 import type { Evidence } from '../analysis/derivation/derivation.js';
 import { judge, type Limits } from '../analysis/verdict.js';
-import type { CaseResult, Measurement } from '../report/record.js';
-import { isRigCase } from '../runner/selection.js';
+import type { CaseResult } from '../report/record.js';
 import { messageOf } from '../system/errors.js';
 import { formatEstimate, formatLimits } from '../verdicts/figures.js';
-import { verdictOf } from '../verdicts/outcome.js';
+import type { Measurement } from '../verdicts/measurement.js';
+import { hasBreach, verdictOf } from '../verdicts/outcome.js';
 import { limitsAround, type Profile } from '../verdicts/profile.js';
 import { methods } from './methods.js';
 
@@ -69,10 +69,9 @@ export async function reworkCase(
     const found = [await figureProblem(stated, evidence), judgementProblem(stated, limits)];
     problems.push(...found.flatMap((text) => (text ? `"${stated.name}" ${text}` : [])));
   }
-  const { verdict } = verdictOf(one, []);
-  const due = verdict === 'fail' && isRigCase(one) ? 'error' : verdict;
+  const due = verdictOf(one.id, one).verdict;
   // A refusal, a disturbance or a breakdown can end a case in which nothing has failed.
-  const mayHaveEnded = verdict !== 'fail' && one.verdict !== 'pass' && one.verdict !== 'fail';
+  const mayHaveEnded = !hasBreach(one) && one.verdict !== 'pass' && one.verdict !== 'fail';
   if (due !== one.verdict && !mayHaveEnded)
     problems.push(`its verdict is stated as ${one.verdict}, but its figures and rules give ${due}`);
   const taken = {

@@ -2,9 +2,9 @@
 import { dirname, resolve } from 'node:path';
 import { type Demand, demands, type Scope } from '../report/certificate/certificate.js';
 import { suiteNames } from '../runner/catalogue.js';
-import { isMatch, isRigCase } from '../runner/selection.js';
 import { InputError } from '../system/errors.js';
 import { suggestion } from '../system/suggestion.js';
+import { isMatch, isRigCase } from '../verdicts/cases.js';
 import { type ProfileLayer, readLayers } from '../verdicts/profile.js';
 
 /** The suites and the user's own files in which the profile's cases are looked for. */

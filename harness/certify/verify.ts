@@ -11,12 +11,12 @@ import {
 } from '../report/certificate/certificate.js';
 import { decide } from '../report/certificate/decision.js';
 import { renderCertificate } from '../report/certificate/page.js';
+import { profileRecord } from '../report/profile-record.js';
 import type { Result } from '../report/record.js';
 import { reports } from '../report/reports.js';
 import { readResult, RESULT_FILE } from '../report/result-folder.js';
 import { InputError } from '../system/errors.js';
 import { LaterFormat, readJsonFile } from '../system/json-file.js';
-import { profileRecord } from '../verdicts/profile.js';
 import { type BundledProfile, bundledProfileSchema, PROFILE_FILE } from './bundle.js';
 import {
   filesIn,

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { plainText } from '../report/terminal.js';
-import { shellWord } from '../runner/case-result.js';
 import { InputError } from '../system/errors.js';
+import { commandLine } from '../system/shell-words.js';
 import { isScript, writeFirstSuite } from '../testbed/init/first-suite.js';
 import { type InitRequest, writeTopology } from '../testbed/init/init.js';
 import { nextCommands, templates } from '../testbed/init/template.js';
@@ -17,7 +17,7 @@ function initSuite(path: string): string[] {
   writeFirstSuite(path);
   return [
     `Wrote ${path}. To try it on a private Open vSwitch, or with --topology on your switch:`,
-    `  switchproof run ${shellWord(path)}`,
+    `  switchproof run ${commandLine([path])}`,
   ];
 }
 
@@ -25,7 +25,7 @@ async function initTopology(path: string, request: InitRequest): Promise<string[
   if (isScript(path))
     throw new InputError(`${path} is a name for cases, not for a topology. Add --suite.`);
   // A bare word could be the name of a shipped topology.
-  const typedPath = shellWord(/[./]/.test(path) ? path : `./${path}`);
+  const typedPath = commandLine([/[./]/.test(path) ? path : `./${path}`]);
   const { remarks, hasBlanks } = await writeTopology(path, typedPath, request);
   return [
     ...remarks,

@@ -43,7 +43,7 @@ export function addRunCommand(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (targets: string[], options: Omit<RunRequest, 'targets'> & { dryRun?: true }) => {
       const job = await prepareJob({ ...options, targets });
-      if (options.dryRun) console.log(dryRunText(job));
+      if (options.dryRun) console.log(await dryRunText(job));
       else process.exitCode = await runJob(job);
     });
 }

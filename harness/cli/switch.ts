@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { nameProblem, type QuirkKind } from '../drivers/reference/names.js';
 import type { TcpAddress } from '../openflow/connect.js';
 import { SFLOW_PORT } from '../packet/sflow/datagram.js';
-import { claimInterfaces, superviseSwitch } from '../session/standalone-switch.js';
+import { lockInterfaces, superviseSwitch } from '../session/standalone-switch.js';
 import { faults, type Quirk, variants } from '../switch/catalogue.js';
 import { AGENT_RANGES } from '../switch/sampling/sflow-agent.js';
 import { InputError } from '../system/errors.js';
@@ -73,7 +73,7 @@ async function runSwitch(interfaces: string[], options: SwitchOptions): Promise<
   requireNames('fault', options.fault);
   requireNames('variant', options.variant);
   process.env.PATH = pathWithSystemTools();
-  await claimInterfaces(interfaces);
+  await lockInterfaces(interfaces);
   const {
     connect = [],
     listen = connect.length > 0 ? [] : [DEFAULT_ADDRESS],

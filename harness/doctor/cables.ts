@@ -1,5 +1,5 @@
 // The cabling as traced, against the cabling as written.
-import type { PortBinding } from '../drivers/driver.js';
+import type { PortBinding } from '../drivers/device.js';
 import type { Channel } from '../openflow/channel.js';
 import type { PortDescription } from '../openflow/v13/ports.js';
 import { plainText } from '../report/terminal.js';
@@ -8,7 +8,7 @@ import { portNamed } from '../testbed/testbed.js';
 import type { Checklist } from './checklist.js';
 import { type Trace, traceCables } from './tracing.js';
 
-export interface Cabling {
+export interface WrittenCables {
   channel: Channel;
   table: number;
   cables: readonly PortBinding[];
@@ -65,7 +65,10 @@ function faultOf(trace: Trace, traces: readonly Trace[]): [what: string, fix: st
 }
 
 /** Ports keep their order and spelling, since cases send from the first to the second. */
-function corrected({ cables, known }: Cabling, found: ReadonlyMap<string, number>): PortBinding[] {
+function corrected(
+  { cables, known }: WrittenCables,
+  found: ReadonlyMap<string, number>,
+): PortBinding[] {
   const interfaceAt = new Map([...found].map(([name, port]) => [port, name]));
   const numberOf = ({ port }: PortBinding): number => portNamed(port, known)?.portNo ?? -1;
   const usesNames = cables.every(({ port }) => known.some(({ name }) => name === port));
@@ -86,7 +89,7 @@ function corrected({ cables, known }: Cabling, found: ReadonlyMap<string, number
   ];
 }
 
-export async function checkCables(checklist: Checklist, cabling: Cabling): Promise<void> {
+export async function checkCables(checklist: Checklist, cabling: WrittenCables): Promise<void> {
   const { channel, table, cables, linked, known } = cabling;
   const ports = cables.flatMap(({ port }) => portNamed(port, known)?.portNo ?? []);
   const traces = await traceCables({ channel, table, interfaces: linked, ports });

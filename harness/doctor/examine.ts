@@ -1,32 +1,46 @@
 // The doctor inside the sandbox: the lock, the login and the control channel.
 import { rm } from 'node:fs/promises';
-import type { RunningDevice } from '../drivers/driver.js';
-import { checkLogin, isVirtual, startDevice } from '../drivers/registry.js';
-import { Channel } from '../openflow/channel.js';
-import { versionName, wireVersions } from '../openflow/versions.js';
-import { claimHost } from '../session/host.js';
-import { lockRequestOf, usableTables } from '../session/session.js';
+import type { StartedDevice } from '../drivers/device.js';
+import { configuredDriver } from '../drivers/registry.js';
+import { startDevice, undoLogPlaceOf } from '../drivers/start.js';
+import { versionName } from '../openflow/versions.js';
+import { lockHost } from '../session/host.js';
+import { lockRequestOf, type SessionRequest } from '../session/request.js';
 import { countRules } from '../session/switch-rules.js';
 import {
   borrowSwitch,
-  type Custody,
   describeForeign,
+  type HeldSwitch,
   ownSwitch,
   TAKE_OVER_ADVICE,
   WHY_REFUSED,
 } from '../session/take-over.js';
 import { unlessInterrupted } from '../system/interruption.js';
 import { packageRoot } from '../system/shipped-files.js';
-import { Journal } from '../system/undo-log.js';
+import { leftoversOf } from '../system/undo-log-file.js';
+import { UndoLog } from '../system/undo-log.js';
 import { type Isolation, prepareSandbox } from '../testbed/sandbox.js';
-import { driverContextOf, openTestbed, requireOwnDatapath } from '../testbed/testbed.js';
+import {
+  connectTo,
+  type ControlConnection,
+  driverSiteOf,
+  greet,
+  openTestbed,
+  usableTables,
+} from '../testbed/testbed.js';
 import { checkCables } from './cables.js';
-import { Checklist } from './checklist.js';
-import type { DoctorVisit } from './doctor.js';
+import { Checklist, type Tally } from './checklist.js';
 import { checkHostLinks, checkSwitchPorts, type ListedCable } from './ports.js';
 
+export interface DoctorTask extends SessionRequest {
+  /** The listed interfaces on which frames may be sent. */
+  spare: string[];
+  tally: Tally;
+  nextCommand: string;
+}
+
 interface Examination {
-  visit: DoctorVisit;
+  task: DoctorTask;
   checklist: Checklist;
   runtimeDir: string;
   interrupt: AbortSignal;
@@ -35,175 +49,174 @@ interface Examination {
 const CHANNEL_FIX =
   "Enable OpenFlow on the switch, over plain TCP. Check its controller settings against the topology's device, and any firewall between them.";
 
-async function greet(
-  checklist: Checklist,
-  device: RunningDevice,
-  channel: Channel,
-): Promise<number> {
-  const { datapathId, tableCount } = await channel.request(
-    { type: 'featuresRequest' },
-    'featuresReply',
-  );
-  requireOwnDatapath(device, datapathId);
-  const { manufacturer, hardware, software } = await channel.query({ type: 'description' });
+function describeConnection({ channel, description, datapathId }: ControlConnection): string {
+  const { manufacturer, hardware, software } = description;
   const id = datapathId.toString(16).padStart(16, '0');
-  checklist.ok(
-    'Control channel',
-    `OpenFlow ${versionName(channel.link.version)}, ${hardware} ${software} (${manufacturer}), datapath id ${id}`,
-  );
-  return tableCount;
+  return `OpenFlow ${versionName(channel.link.version)}, ${hardware} ${software} (${manufacturer}), datapath id ${id}`;
 }
 
 async function checkRules(
-  { visit, checklist, interrupt }: Examination,
-  device: RunningDevice,
-  channel: Channel,
+  { task, checklist, interrupt }: Examination,
+  openflow: ControlConnection,
   tables: number[],
-): Promise<Custody> {
-  const takeOver = visit.request.takeOver === true;
-  const custody = await borrowSwitch(channel, {
-    lockRequest: lockRequestOf(visit, interrupt),
-    device,
+): Promise<HeldSwitch> {
+  const takeOver = task.request.takeOver === true;
+  const held = await borrowSwitch(openflow.channel, {
+    lockRequest: lockRequestOf(task, interrupt),
+    openflow,
     tables,
     takeOver,
     tell: (remarks) => checklist.notes('Flows', remarks),
   });
-  const { foreign } = custody;
+  const { foreign } = held;
   if (foreign.length === 0) checklist.ok('Flows', "no flow, group or meter but the switch's own");
   else if (takeOver) checklist.ok('Flows', `A run will set aside ${countRules(foreign)}.`);
   else checklist.problem('Flows', `${describeForeign(foreign)}\n${WHY_REFUSED}`, TAKE_OVER_ADVICE);
-  return custody;
+  return held;
 }
 
 async function examineSwitch(
   examination: Examination,
-  device: RunningDevice,
-  channel: Channel,
+  device: StartedDevice,
+  openflow: ControlConnection | undefined,
   cables: ListedCable[],
 ): Promise<void> {
-  const { visit, checklist, interrupt } = examination;
-  const { topology } = visit;
-  const tableCount = await greet(checklist, device, channel);
-  const tables = usableTables({
-    deviations: { ...device.deviations, ...topology.deviations },
-    tableCount,
-    channel,
-  });
-  const isOwn = isVirtual(topology.device);
-  const custody = await checklist.attempt('Flows', () =>
-    isOwn ? ownSwitch(channel) : checkRules(examination, device, channel, tables),
+  const { task, checklist, interrupt } = examination;
+  const { topology } = task;
+  const isOwn = topology.driver.isVirtual;
+  const usable = isOwn ? cables.map((one) => one.interface) : task.spare;
+  if (!openflow) {
+    await checkHostLinks(checklist, usable, interrupt);
+    checklist.skipped(
+      'Cables',
+      'They cannot be traced without OpenFlow. The rig suite checks them.',
+    );
+    return;
+  }
+  checklist.ok('Control channel', describeConnection(openflow));
+  const { channel } = openflow;
+  const tables = usableTables({ ...device.deviations, ...topology.deviations }, openflow);
+  const held = await checklist.attempt('Flows', () =>
+    isOwn ? ownSwitch(channel) : checkRules(examination, openflow, tables),
   );
   try {
-    const usable = isOwn ? cables.map((one) => one.interface) : visit.spare;
     const linked = await checkHostLinks(checklist, usable, interrupt);
     const known = await checkSwitchPorts(checklist, channel, cables, topology.loops);
-    if (!custody || linked.length === 0) checklist.skipped('Cables', 'No frame can be sent yet.');
+    if (!held || linked.length === 0) checklist.skipped('Cables', 'No frame can be sent yet.');
     else
       await checklist.attempt('Cables', () =>
         checkCables(checklist, { channel, table: tables[0] ?? 0, cables, linked, known }),
       );
   } finally {
-    for (const problem of (await custody?.handBack(channel)) ?? [])
+    for (const problem of (await held?.handBack(channel)) ?? [])
       checklist.problem('Flows', problem);
   }
 }
 
 async function examineVirtual(examination: Examination): Promise<void> {
-  const { visit, checklist, runtimeDir, interrupt } = examination;
-  const testbed = await unlessInterrupted(openTestbed(visit.topology, runtimeDir), interrupt);
+  const { task, checklist, runtimeDir, interrupt } = examination;
+  const testbed = await unlessInterrupted(openTestbed(task.topology, runtimeDir), interrupt);
   try {
-    checklist.ok('Testbed', `${visit.topology.name} starts, in namespaces of its own`);
+    checklist.ok('Testbed', `${task.topology.name} starts, in namespaces of its own`);
     const cables = testbed.ports.map((one) => ({ ...one, place: 'The testbed' }));
-    await examineSwitch(examination, testbed.device, testbed.channel, cables);
+    await examineSwitch(examination, testbed.device, testbed.openflow, cables);
   } finally {
     await testbed.close();
   }
 }
 
 /** Tells whether the driver can go on. */
-async function logIn({ visit, checklist, interrupt }: Examination): Promise<boolean> {
-  const report = await unlessInterrupted(checkLogin(visit.topology.device), interrupt);
+async function logIn({ task, checklist, interrupt }: Examination): Promise<boolean> {
+  const { driver, ports } = task.topology;
+  const report = await unlessInterrupted(
+    Promise.resolve((await configuredDriver(driver)).checkLogin()),
+    interrupt,
+  );
   if (!report) return true;
   const { vendor, model, firmware } = report.identity;
   checklist.ok('Login', `${model} ${firmware} (${vendor}${report.emulated ? ', emulated' : ''})`);
-  if (report.leftovers.length > 0)
-    checklist.notes('Login', [`An earlier run has left ${report.leftovers.join(', ')}.`]);
+  const left = leftoversOf(undoLogPlaceOf(driver, ports)).map(({ what }) => what);
+  if (left.length > 0) checklist.notes('Login', [`An earlier run has left ${left.join(', ')}.`]);
   return true;
 }
 
 async function setUp({
-  visit: { topology, request },
+  task: { topology, request },
   checklist,
   runtimeDir,
   interrupt,
-}: Examination): Promise<RunningDevice> {
-  const context = driverContextOf(topology, runtimeDir, request.takeOver);
-  const device = await unlessInterrupted(startDevice(topology.device, context), interrupt);
+}: Examination): Promise<StartedDevice> {
+  const site = driverSiteOf(topology, runtimeDir, request.takeOver);
+  const device = await unlessInterrupted(startDevice(topology.driver, site), interrupt);
   if (device.identity) checklist.ok('Set-up', "the switch takes the driver's commands");
-  checklist.notes('Set-up', device.remarks ?? []);
+  checklist.notes('Set-up', device.remarks);
   return device;
 }
 
 async function examineCabled(examination: Examination): Promise<void> {
-  const { visit, checklist, interrupt } = examination;
+  const { task, checklist, interrupt } = examination;
   const isLoggedIn = await checklist.attempt('Login', () => logIn(examination));
   const device = isLoggedIn
     ? await checklist.attempt('Set-up', () => setUp(examination))
     : undefined;
-  const { openflow } = visit.topology;
-  const versions = openflow && [wireVersions[openflow]];
-  const link =
-    device &&
+  const capability = device?.openflow;
+  const channel =
+    capability &&
     (await checklist.attempt(
       'Control channel',
-      () => unlessInterrupted(device.connect(versions), interrupt),
+      () => unlessInterrupted(connectTo(capability, task.topology), interrupt),
       CHANNEL_FIX,
     ));
   try {
-    if (device && link) {
+    if (device && (channel || !capability)) {
       const cables = device.ports.map((one, index) => ({
         ...one,
-        place: visit.topology.ports[index]?.places.port ?? 'The topology',
+        place: task.topology.ports[index]?.places.port ?? 'The topology',
       }));
-      await examineSwitch(examination, device, new Channel(link), cables);
+      await examineSwitch(
+        examination,
+        device,
+        channel && (await greet(capability, channel)),
+        cables,
+      );
     } else {
-      await checkHostLinks(checklist, visit.spare, interrupt);
+      await checkHostLinks(checklist, task.spare, interrupt);
       checklist.skipped('Cables', 'They cannot be traced without the control channel.');
     }
   } finally {
-    link?.close();
-    await (device?.stop() ?? Journal.closeAll());
+    channel?.link.close();
+    await (device?.stop() ?? UndoLog.closeAll());
   }
 }
 
 async function examineWithLock(examination: Examination): Promise<void> {
-  const { visit, checklist, interrupt } = examination;
-  const ports = visit.topology.ports.filter((one) => visit.spare.includes(one.interface));
-  const claim = await checklist.attempt('Lock', () =>
-    claimHost({ ...visit.topology, ports }, lockRequestOf(visit, interrupt)),
+  const { task, checklist, interrupt } = examination;
+  const ports = task.topology.ports.filter((one) => task.spare.includes(one.interface));
+  const host = await checklist.attempt('Lock', () =>
+    lockHost({ ...task.topology, ports }, lockRequestOf(task, interrupt)),
   );
-  if (!claim) {
+  if (!host) {
     checklist.skipped('Switch', 'The switch and the cables are checked only under the lock.');
     return;
   }
   checklist.ok('Lock', 'no other run has the testbed');
-  checklist.notes('Interfaces', claim.remarks);
+  checklist.notes('Interfaces', host.remarks);
   await checklist.attempt('Switch', () => examineCabled(examination));
-  for (const problem of await claim.release()) checklist.problem('Interfaces', problem);
+  for (const problem of await host.release()) checklist.problem('Interfaces', problem);
 }
 
 /** Gives the exit status. */
 export async function examine(
-  visit: DoctorVisit,
+  task: DoctorTask,
   isolation: Isolation,
   interrupt: AbortSignal,
 ): Promise<number> {
-  const checklist = new Checklist(visit.tally);
+  const checklist = new Checklist(task.tally);
   const runtimeDir = await prepareSandbox(isolation, [packageRoot, process.execPath, '.']);
-  const examination = { visit, checklist, runtimeDir, interrupt };
-  if (isVirtual(visit.topology.device))
+  const examination = { task, checklist, runtimeDir, interrupt };
+  if (task.topology.driver.isVirtual)
     await checklist.attempt('Testbed', () => examineVirtual(examination));
   else await examineWithLock(examination);
   await rm(runtimeDir, { recursive: true, force: true });
-  return checklist.conclude(visit.nextCommand);
+  return checklist.conclude(task.nextCommand);
 }

@@ -1,11 +1,10 @@
 // Link state and speed, at both ends of each cable.
-import type { PortBinding } from '../drivers/driver.js';
+import type { PortBinding } from '../drivers/device.js';
 import type { Channel } from '../openflow/channel.js';
-import { ReservedPort } from '../openflow/reserved.js';
 import type { PortDescription } from '../openflow/v13/ports.js';
 import { awaitLinks, linkMode, linkTrouble } from '../testbed/links.js';
 import type { Loop } from '../testbed/network/written.js';
-import { findPort } from '../testbed/testbed.js';
+import { describePorts, findPort } from '../testbed/testbed.js';
 import type { Checklist } from './checklist.js';
 
 export interface ListedCable extends PortBinding {
@@ -63,8 +62,7 @@ export async function checkSwitchPorts(
   cables: readonly ListedCable[],
   loops: readonly Loop[],
 ): Promise<PortDescription[]> {
-  const { entries } = await channel.query({ type: 'portDescription' });
-  const known = entries.filter(({ portNo }) => portNo <= ReservedPort.max);
+  const known = await describePorts(channel);
   const loopEnds = loops.flatMap(({ out, back, place }) =>
     [out, back].map((port) => ({ port, place })),
   );

@@ -19,10 +19,10 @@ export function isInstalled(program: string): boolean {
   });
 }
 
-export function checkTools(checklist: Checklist, { device, network }: Topology): void {
+export function checkTools(checklist: Checklist, { driver, network }: Topology): void {
   const programs = [
     ...ALWAYS,
-    ...(device.driver === 'ovs' || network ? OPEN_VSWITCH : []),
+    ...(driver.ovsDatapath || network ? OPEN_VSWITCH : []),
     ...(network ? ['mnexec', 'tc'] : []),
   ];
   const missing = programs.filter((program) => !isInstalled(program));

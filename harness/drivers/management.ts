@@ -12,26 +12,18 @@ export interface DeviceIdentity {
 }
 
 export interface Management {
-  /** Stands in the result in place of OpenFlow's description. */
-  identity: DeviceIdentity;
-  /** Asks the device for it again. */
-  identify: () => Promise<DeviceIdentity>;
-  /** Of the datapath that the driver set up, so that no other is tested in its place. */
-  datapathId: bigint;
-  /** Sentences for the user, such as what was undone for an earlier run. */
-  remarks: string[];
+  /** Asks the device who it is, which stands in the result in place of OpenFlow's description. */
+  identify: () => DeviceIdentity | Promise<DeviceIdentity>;
   /** The device's own view of its state, as text without secrets. It changes nothing. */
-  diagnostics: () => Promise<string>;
+  diagnostics?: () => Promise<string>;
   /** After the control channel is lost: whether the device rebooted, is gone, or is still up. */
-  explainLoss(): Promise<string>;
+  explainLoss?: () => Promise<string>;
 }
 
 /** What a login that changes nothing has found. */
 export interface LoginReport {
   identity: DeviceIdentity;
   emulated: boolean;
-  /** What an earlier run left on the device, and the next will undo. */
-  leftovers: string[];
 }
 
 /** Every command of a run, in groups, in the order of sending. */

@@ -1,81 +1,85 @@
-// Every kind of device. A new one is a folder beside this file, and a line in each part of it.
-import { z } from 'zod';
-import { mustBe } from '../system/schema.js';
-import type { DriverContext, RunningDevice } from './driver.js';
-import type { CommandPlan, LoginReport } from './management.js';
-import { openflowSettings, startOpenflowDevice } from './openflow/driver.js';
-import { ovsSettings, startOvsDevice } from './ovs/driver.js';
-import { checkPica8Login, planPica8, startPica8Device } from './pica8/driver.js';
-import { pica8PortProblem, pica8Settings } from './pica8/settings.js';
-import { checkProcurveLogin, startProcurveDevice } from './procurve/driver.js';
-import { planProcurve } from './procurve/plan.js';
-import { procurvePortProblem, procurveSettings } from './procurve/settings.js';
-import { referenceSettings, startReferenceDevice } from './reference/driver.js';
+// Finds the driver that a topology names: a shipped one, a user's file, or a package.
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Jiti } from 'jiti';
+import { InputError, messageOf } from '../system/errors.js';
+import { bundledScript } from '../system/shipped-files.js';
+import type { ConfiguredDriver, Driver } from './define-driver.js';
+import { openflowDriver } from './openflow/driver.js';
+import { ovsDriver } from './ovs/driver.js';
+import { pica8Driver } from './pica8/driver.js';
+import { procurveDriver } from './procurve/driver.js';
+import { referenceDriver } from './reference/driver.js';
 
-const kinds = [
-  openflowSettings,
-  ovsSettings,
-  pica8Settings,
-  procurveSettings,
-  referenceSettings,
-] as const;
-const names = kinds.map((kind) => kind.shape.driver.value).join(', ');
+export const shippedDrivers: readonly Driver[] = [
+  openflowDriver,
+  ovsDriver,
+  pica8Driver,
+  procurveDriver,
+  referenceDriver,
+];
 
-export const deviceSchema = z.discriminatedUnion('driver', kinds, {
-  error: ({ input }): string => {
-    const written = z.object({ driver: z.unknown().optional() }).safeParse(input).data;
-    return written
-      ? mustBe(`one of ${names}`).error({ input: written.driver })
-      : mustBe(`fields with a driver: ${names}`).error({ input });
-  },
-});
-
-export type DeviceSettings = z.infer<typeof deviceSchema>;
-
-/** Whether the harness starts the device itself, in a network of its own. */
-export function isVirtual(settings: DeviceSettings): boolean {
-  return settings.driver !== 'openflow' && !('ssh' in settings && settings.ssh);
+/** All that another process needs to get the same driver with the same settings. */
+export interface DriverSource {
+  /** The name of a shipped driver, or the absolute path of a module. */
+  module: string;
+  /** The topology's `device`. */
+  written: Record<string, unknown>;
 }
 
-/** What the driver finds wrong with a port of the topology. The words follow its place. */
-export function portProblem({ driver }: DeviceSettings, port: number | string): string | undefined {
-  if (driver === 'pica8') return pica8PortProblem(port);
-  if (driver === 'procurve') return procurvePortProblem(port);
-  return undefined;
+const FILE = /^\.{0,2}\/|\.[cm]?[jt]s$/;
+const PACKAGE = /^(@[\w.-]+\/)?[\w.-]+(\/[\w./-]+)?$/;
+
+export const DRIVER_CHOICES = `one of ${shippedDrivers.map(({ name }) => name).join(', ')}, a file such as ./acme.ts, or an installed package`;
+
+const shipped = (name: string): Driver | undefined =>
+  shippedDrivers.find((one) => one.name === name);
+
+/** It reads TypeScript, and gives a driver the package that runs it, wherever the driver lies. */
+async function loaderIn(folder: string): Promise<Jiti> {
+  const { createJiti } = await import('jiti');
+  const alias = { 'switchproof/driver': bundledScript('driver') };
+  return createJiti(join(folder, 'topology'), { alias, fsCache: false });
 }
 
-/** Logs in and changes nothing. Gives nothing for a device without a login, such as a stand-in. */
-export async function checkLogin(settings: DeviceSettings): Promise<LoginReport | undefined> {
-  if (settings.driver === 'pica8' && settings.ssh) return checkPica8Login(settings, settings.ssh);
-  if (settings.driver === 'procurve' && settings.ssh)
-    return checkProcurveLogin(settings, settings.ssh);
-  return undefined;
+/** A file or package is looked for from the topology's folder. Gives nothing if there is none. */
+export async function findDriver(name: string, folder: string): Promise<string | undefined> {
+  if (shipped(name)) return name;
+  if (FILE.test(name)) return resolve(folder, name);
+  if (!PACKAGE.test(name)) return undefined;
+  const found = (await loaderIn(resolve(folder))).esmResolve(name, { try: true });
+  return found?.startsWith('file:') ? fileURLToPath(found) : undefined;
 }
 
-/** Empty for a driver that sends no commands. */
-export function commandPlan(
-  settings: DeviceSettings,
-  context: Pick<DriverContext, 'ports' | 'loopPorts' | 'openflow' | 'takeOver'>,
-): CommandPlan {
-  if (settings.driver === 'pica8') return planPica8(settings, context);
-  if (settings.driver === 'procurve') return planProcurve(settings, context);
-  return [];
+/** By its shape, since the driver may have been made by another copy of this package. */
+function isDriver(value: unknown): value is Driver {
+  return typeof value === 'object' && value !== null && 'configure' in value && 'schema' in value;
 }
 
-export function startDevice(
-  settings: DeviceSettings,
-  context: DriverContext,
-): Promise<RunningDevice> {
-  switch (settings.driver) {
-    case 'openflow':
-      return startOpenflowDevice(settings, context);
-    case 'ovs':
-      return startOvsDevice(settings, context);
-    case 'pica8':
-      return startPica8Device(settings, context);
-    case 'procurve':
-      return startProcurveDevice(settings, context);
-    case 'reference':
-      return startReferenceDevice(settings, context);
-  }
+/** The words of an error follow the place where the driver is named. */
+export async function loadDriver(module: string): Promise<Driver> {
+  const known = shipped(module);
+  if (known) return known;
+  if (!existsSync(module)) throw new InputError(`names ${module}, which does not exist`);
+  const loader = await loaderIn(dirname(module));
+  const driver: unknown = await loader.import(module, { default: true }).catch((error: unknown) => {
+    const cause = messageOf(error)
+      .replace(/\s*(Require stack:.*)?$/s, '')
+      .replace(/\s+/g, ' ');
+    throw new InputError(`names ${module}, which cannot be loaded: ${cause}`);
+  });
+  if (!isDriver(driver))
+    throw new InputError(`names ${module}, whose default export is not made by defineDriver`);
+  // A certificate names its driver, and a reader must be able to rely on that.
+  if (!/^\S.{0,99}$/.test(driver.name || '') || shipped(driver.name))
+    throw new InputError(`names ${module}, which needs a name of its own`);
+  return driver;
+}
+
+export async function configuredDriver({
+  module,
+  written,
+}: DriverSource): Promise<ConfiguredDriver> {
+  return (await loadDriver(module)).configure(written);
 }

@@ -42,7 +42,7 @@ interface ChannelEvents {
 type Listener = (reply: Message | Error, wireBytes?: number) => void;
 
 export const REPLY_TIMEOUT_MS = 10_000;
-/** A relay and its client share one connection, so each has its own transaction ids. The highest are neither's. */
+/** A relay and its client share one connection, so each has its own transaction ids. */
 const xidRanges = {
   client: { first: 1, count: 0xf0000000 - 1 },
   relay: { first: 0xf0000000, count: 0x0f000000 },

@@ -6,8 +6,6 @@ import { type Message, messages } from './v13/messages.js';
 import type { Variants } from './variants.js';
 import { OPENFLOW_10, OPENFLOW_13, versionName } from './versions.js';
 
-export { OPENFLOW_13, versionName };
-
 export const HEADER_BYTES = 8;
 export const MAX_MESSAGE_BYTES = 0xffff;
 

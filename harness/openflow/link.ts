@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import { HarnessError } from '../system/errors.js';
+import { HarnessError, messageOf } from '../system/errors.js';
 import { decodeHeader, encodeMessage, HEADER_BYTES, MessageSplitter } from './codec.js';
 import { errorNumbers, MalformedMessage } from './errors.js';
 import { encodeHello, isHello, mayOffer, negotiateVersion } from './hello.js';
@@ -91,6 +91,15 @@ export class Link extends EventEmitter<LinkEvents> {
     this.socket.cork();
     this.socket.write(bytes, onSent);
     process.nextTick(() => this.socket.uncork());
+  }
+
+  /** Whatever is sent from now on waits until `permit` has come. */
+  holdUntil(permit: Promise<unknown>): void {
+    this.socket.cork();
+    permit.then(
+      () => this.socket.uncork(),
+      (error: unknown) => this.close(`was disconnected: ${messageOf(error)}`),
+    );
   }
 
   /** `what` completes a sentence that starts with the peer's name. */

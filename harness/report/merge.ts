@@ -1,7 +1,8 @@
 // Joins the results of a run's shards into one.
 import { randomUUID } from 'node:crypto';
 import { InputError } from '../system/errors.js';
-import type { CaseResult, Finding, Measurement, Result } from './record.js';
+import type { Measurement } from '../verdicts/measurement.js';
+import type { CaseResult, Finding, Result } from './record.js';
 import { EVIDENCE_FOLDER } from './result-folder.js';
 
 export interface Part {

@@ -1,33 +1,9 @@
 // The result record: `result.json`, from which every report is made.
 import { z } from 'zod';
 import { verdicts } from '../analysis/verdict.js';
+import { checkSchema, measurementSchema } from '../verdicts/measurement.js';
 
 export const SCHEMA_VERSION = 1;
-
-/** A figure, the interval that holds the truth, and the limits. A missing bound is open. */
-const measurement = z.object({
-  name: z.string(),
-  unit: z.string(),
-  value: z.number(),
-  low: z.number(),
-  high: z.number(),
-  expected: z.number().optional(),
-  min: z.number().optional(),
-  max: z.number().optional(),
-  /** Absent on a figure that is only reported. */
-  verdict: z.enum(['pass', 'fail', 'inconclusive']).optional(),
-  /** The profile's tolerance that gave `min` and `max`, and what it was applied to. */
-  limit: z
-    .object({ name: z.string(), frame: z.number().optional(), percentOf: z.number().optional() })
-    .optional(),
-  /** The limits are wider than the profile's, which the rig could not establish. */
-  isWidened: z.boolean().optional(),
-  /** How the figure follows from the captures. */
-  derivation: z.looseObject({ method: z.string() }).optional(),
-});
-
-/** A rule that holds or does not, such as "adding a meter twice is refused". */
-const check = z.object({ rule: z.string(), held: z.boolean(), seen: z.string().optional() });
 
 /** Points are [seconds from the trial's first frame, value]. */
 const points = z.array(z.tuple([z.number(), z.number()]));
@@ -116,8 +92,8 @@ const caseResult = z.object({
   verdict: z.enum(verdicts),
   reason: z.string(),
   durationMs: z.number(),
-  measurements: z.array(measurement),
-  checks: z.array(check),
+  measurements: z.array(measurementSchema),
+  checks: z.array(checkSchema),
   /** What a reader should know beside the verdict, such as a trial that was repeated. */
   notes: z.array(z.string()),
   /** What the case sent to the switch, in the syntax of ovs-ofctl. */
@@ -200,8 +176,6 @@ export const resultSchema = z.object({
 
 export type Result = z.infer<typeof resultSchema>;
 export type CaseResult = z.infer<typeof caseResult>;
-export type Measurement = z.infer<typeof measurement>;
-export type Check = z.infer<typeof check>;
 export type Plot = z.infer<typeof plot>;
 export type PlotOf<Kind extends Plot['kind']> = Extract<Plot, { kind: Kind }>;
 export type Network = z.infer<typeof network>;

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { compiledSuitesFolder } from '../system/shipped-files.js';
-import type { CaseEntry } from './reporter.js';
+import type { CaseEntry } from './case-entry.js';
 
 interface CaseIndex {
   suitesHash: string;

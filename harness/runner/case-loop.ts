@@ -1,133 +1,171 @@
-// Runs Playwright over an open testbed, and stops it when going on would make no sense.
+// Runs a worker's cases in an open session, and stops it when going on would make no sense.
+import { type CaseLog, emptyLog } from '../report/case-log.js';
 import type { CaseResult } from '../report/record.js';
 import { plainText } from '../report/terminal.js';
 import { type PatternTask, startPatterns } from '../ryu/pattern-runner.js';
-import type { WatchedTestbed } from '../session/link-watch.js';
-import { CONTEXT_VARIABLE, type RunContext, writeRunContext } from '../session/run-context.js';
+import type { CaseKey, CaseListener, EndedCase } from '../session/calls.js';
+import type { Incident, Session } from '../session/session.js';
 import { messageOf } from '../system/errors.js';
 import { INTERRUPTED } from '../system/interruption.js';
-import { emptyLog, SURVIVAL_RULE } from '../verdicts/outcome.js';
+import type { CaseProcess } from '../system/process-group.js';
+import { isRigCase } from '../verdicts/cases.js';
+import { SURVIVAL_RULE } from '../verdicts/outcome.js';
 import { caseResultOf, noteHeldBack } from './case-result.js';
 import type { Job } from './job.js';
-import { type CaseProcess, startPlaywright } from './playwright-process.js';
-import type { EndedCase, RunnerEvent } from './reporter.js';
-import { isRigCase } from './selection.js';
-import { projectsOf, type Stage } from './stages.js';
+import { startPlaywright } from './playwright-process.js';
+import type { RunnerEvent } from './reporter.js';
+import { isShipped, projectsOf, type Stage } from './stages.js';
 
 /** The case in progress may have something to say about a switch that vanished under it. */
-const LAST_WORD_MS = 3000;
+const LAST_WORD_MS = { inCase: 3000, between: 100 };
 /** Checking the cables and saving take longer than a pattern's case, so those go in batches. */
 const BATCH_MS = 500;
 
-/** After a case has ended with one of these, no later verdict could be trusted. */
-const FATAL_ERRORS = [
-  { sign: 'ENOSPC', reason: 'The disk is full. Make room, or choose another with --out.' },
-  {
-    sign: 'worker process exited unexpectedly',
-    reason:
-      "A case's process died, and its flows and traffic would have misled the next. Check the host's memory.",
-  },
-];
+const WORKER_DIED =
+  "A case's process died, and its flows and traffic would have misled the next. Check the host's memory.";
 
 type Task = { stages: Stage[] } | PatternTask;
 
-function startRunner(
-  job: Job,
-  context: RunContext,
-  task: Task,
-  onEvent: (event: RunnerEvent) => void,
-): CaseProcess {
-  const stages = 'stages' in task ? projectsOf(task.stages, context.runtimeDir) : [];
-  const env = { ...job.variables, [CONTEXT_VARIABLE]: writeRunContext({ ...context, stages }) };
-  if ('patterns' in task) return startPatterns(task, env, onEvent);
-  const files = task.stages.flatMap(({ parts }) => parts.map(({ file }) => file));
-  return startPlaywright({ files, env }, onEvent);
+export interface CaseLoopOptions {
+  job: Job;
+  session: Session;
+  interrupt: AbortSignal;
+  onResults: (results: CaseResult[]) => void;
 }
 
 /** What a case saw while a cable or the control channel was gone says nothing about the switch. */
-function voided(ended: EndedCase, incident: string, isChannelLost: boolean): EndedCase {
+function voided(ended: EndedCase, { reason, isChannelLost }: Incident): EndedCase {
   const checks = ended.log.checks.filter(({ rule }) => isChannelLost && rule === SURVIVAL_RULE);
-  return {
-    ...ended,
-    log: { ...ended.log, measurements: [], checks, plots: [] },
-    thrown: [incident],
-  };
+  const ending = { kind: 'error', reason } as const;
+  return { ...ended, log: { ...ended.log, measurements: [], checks, plots: [], ending } };
+}
+
+class CaseLoop implements CaseListener {
+  private stoppedBecause: string | undefined;
+  private current: (CaseKey & { beganAtMs: number }) | undefined;
+  /** What the worker has said of a case that Playwright has yet to end. */
+  private readonly reported: EndedCase[] = [];
+  private readonly unsaved: EndedCase[] = [];
+  private hasVoided = false;
+  private readonly problems: string[] = [];
+  private readonly runner: CaseProcess;
+
+  constructor(
+    private readonly options: CaseLoopOptions,
+    private readonly task: Task,
+  ) {
+    const { job, session } = options;
+    const env = { ...job.variables, ...session.workerEnvironment };
+    session.listener = this;
+    if ('patterns' in task) {
+      this.runner = startPatterns(task, env);
+      return;
+    }
+    const { stages } = task;
+    const scratchDir = session.context.runtimeDir;
+    const projects = projectsOf(stages, scratchDir);
+    session.context.stages = stages.map(({ parts }) => parts.flatMap(({ ids }) => ids));
+    this.runner = startPlaywright(
+      { projects, scratchDir, isAllShipped: stages.every(isShipped), env },
+      (event) => this.hear(event),
+    );
+  }
+
+  beginCase(key: CaseKey): void {
+    this.current = { ...key, beganAtMs: performance.now() };
+  }
+
+  endCase(ended: EndedCase): void {
+    this.current = undefined;
+    if ('stages' in this.task) this.reported.push(ended);
+    else if (this.stoppedBecause === undefined) this.finish(ended);
+  }
+
+  /** Gives why it stopped early, if it did. */
+  async run(): Promise<string | undefined> {
+    const { session, interrupt } = this.options;
+    const saving = setInterval(() => this.save(), BATCH_MS);
+    let lastWord: NodeJS.Timeout | undefined;
+    const onLost = (): void => {
+      const waitMs = LAST_WORD_MS[this.current ? 'inCase' : 'between'];
+      lastWord = setTimeout(() => this.stop(session.incident()?.reason ?? ''), waitMs);
+    };
+    session.lost.addEventListener('abort', onLost);
+    interrupt.addEventListener('abort', () => this.stop(INTERRUPTED));
+    if (interrupt.aborted) this.stop(INTERRUPTED);
+
+    const crash = await this.runner.ended;
+    this.runner.kill();
+    session.listener = undefined;
+    session.lost.removeEventListener('abort', onLost);
+    clearTimeout(lastWord);
+    clearInterval(saving);
+    // A case that began after the run was stopped had no chance.
+    const isCutOff = this.stoppedBecause === undefined || (session.lost.aborted && !this.hasVoided);
+    if (this.current && isCutOff && !interrupt.aborted) {
+      const { id, repeat, beganAtMs } = this.current;
+      const log: CaseLog = {
+        ...emptyLog(),
+        ending: { kind: 'error', reason: `The runner ended. ${crash}` },
+      };
+      this.finish({ id, repeat, durationMs: Math.round(performance.now() - beganAtMs), log });
+    } else if ('patterns' in this.task && crash) this.problems.push(crash);
+    this.save();
+    const [problem] = this.problems;
+    return this.stoppedBecause ?? (problem && `The runner broke: ${problem}`);
+  }
+
+  private hear(event: RunnerEvent): void {
+    if (this.stoppedBecause !== undefined) return;
+    if (event.type === 'output') process.stdout.write(plainText(event.text));
+    if (event.type === 'broke') this.problems.push(event.message);
+    if (event.type !== 'ended') return;
+    const { id, repeat, durationMs, problem } = event;
+    const isThis = (key?: CaseKey): boolean => key?.id === id && key.repeat === repeat;
+    const log = isThis(this.reported[0]) ? this.reported.shift()?.log : undefined;
+    const ended = { id, repeat, durationMs, log: log ?? emptyLog() };
+    if (!log && isThis(this.current)) {
+      this.current = undefined;
+      ended.log.ending = { kind: 'fatal', reason: `${WORKER_DIED} ${problem ?? ''}`.trim() };
+    } else if (problem !== undefined) ended.log.ending ??= { kind: 'error', reason: problem };
+    this.finish(ended);
+  }
+
+  private finish(ended: EndedCase): void {
+    if (noteHeldBack(this.options.job, ended)) return;
+    this.unsaved.push(ended);
+    if ('stages' in this.task || this.options.session.lost.aborted) this.save();
+  }
+
+  private save(): void {
+    const { job, session, onResults } = this.options;
+    const cases = this.unsaved.splice(0);
+    if (cases.length === 0) return;
+    try {
+      const incident = session.incident();
+      const results = cases.map((ended) =>
+        caseResultOf(job, incident ? voided(ended, incident) : ended),
+      );
+      const fatal = cases.find(({ log }) => log.ending?.kind === 'fatal')?.log.ending;
+      const unsound = results.find((result) => isRigCase(result) && result.verdict !== 'pass');
+      this.hasVoided ||= incident !== undefined;
+      onResults(results);
+      const reason = (incident ?? fatal)?.reason;
+      if (reason !== undefined) this.stop(reason);
+      else if (unsound)
+        this.stop(`The testbed is not sound (${unsound.id}), so the switch was not tested.`);
+    } catch (error) {
+      this.stop(`The result could not be recorded: ${messageOf(error)}.`);
+    }
+  }
+
+  private stop(reason: string): void {
+    this.stoppedBecause ??= reason;
+    this.runner.kill();
+  }
 }
 
 /** Gives why it stopped early, if it did. */
-export async function runCases(
-  job: Job,
-  { channel: { link }, device, links }: WatchedTestbed,
-  context: RunContext,
-  task: Task,
-  interrupt: AbortSignal,
-  onResults: (results: CaseResult[]) => void,
-): Promise<string | undefined> {
-  let stoppedBecause: string | undefined;
-  let current: { id: string; repeat: number; beganAtMs: number } | undefined;
-  const problems: string[] = [];
-  const loss = (): string => [link.lost?.message, device.postMortem()].join(' ').trim();
-  const stop = (reason: string): void => {
-    stoppedBecause ??= reason;
-    runner.kill();
-  };
-  const unsaved: EndedCase[] = [];
-  const save = (): void => {
-    if (unsaved.length === 0) return;
-    const errors = unsaved.flatMap(({ thrown }) => thrown);
-    const fatal = FATAL_ERRORS.find(({ sign }) => errors.some((text) => text.includes(sign)));
-    const incident = link.lost ? loss() : links.trouble();
-    const results = unsaved
-      .splice(0)
-      .map((ended) => caseResultOf(job, incident ? voided(ended, incident, !!link.lost) : ended));
-    onResults(results);
-    const unsound = results.find((result) => isRigCase(result) && result.verdict !== 'pass');
-    if (incident) stop(incident);
-    else if (fatal) stop(fatal.reason);
-    else if (unsound)
-      stop(`The testbed is not sound (${unsound.id}), so the switch was not tested.`);
-  };
-  const recording = (step: () => void): void => {
-    try {
-      step();
-    } catch (error) {
-      stop(`The result could not be recorded: ${messageOf(error)}.`);
-    }
-  };
-  const finish = (ended: EndedCase): void => {
-    current = undefined;
-    if (noteHeldBack(job, ended)) return;
-    unsaved.push(ended);
-    if ('stages' in task || link.lost) save();
-  };
-  const handle = (event: RunnerEvent): void => {
-    if (event.type === 'began') current = { ...event, beganAtMs: performance.now() };
-    if (event.type === 'ended') finish(event);
-    if (event.type === 'output') process.stdout.write(plainText(event.text));
-    if (event.type === 'broke') problems.push(event.message);
-  };
-  const runner = startRunner(job, context, task, (event) => {
-    if (stoppedBecause === undefined) recording(() => handle(event));
-  });
-  const saving = setInterval(() => recording(save), BATCH_MS);
-  let lastWord: NodeJS.Timeout | undefined;
-  const onLost = (): void => {
-    lastWord = setTimeout(() => stop(loss()), current ? LAST_WORD_MS : 100);
-  };
-  link.once('lost', onLost);
-  interrupt.addEventListener('abort', () => stop(INTERRUPTED));
-  if (interrupt.aborted) stop(INTERRUPTED);
-
-  const crash = await runner.ended;
-  runner.kill();
-  link.off('lost', onLost);
-  clearTimeout(lastWord);
-  clearInterval(saving);
-  if (current && !interrupt.aborted) {
-    const durationMs = Math.round(performance.now() - current.beganAtMs);
-    finish({ ...current, durationMs, log: emptyLog(), thrown: [`The runner ended. ${crash}`] });
-  }
-  recording(save);
-  if (problems.length > 0) stoppedBecause ??= `The runner broke: ${problems[0] ?? ''}`;
-  return stoppedBecause;
+export function runCases(options: CaseLoopOptions, task: Task): Promise<string | undefined> {
+  return new CaseLoop(options, task).run();
 }

@@ -1,13 +1,11 @@
 import type { CaseResult } from '../report/record.js';
+import type { EndedCase } from '../session/calls.js';
+import { commandLine } from '../system/shell-words.js';
+import { isDisruptive } from '../verdicts/cases.js';
 import { knownIssueOf } from '../verdicts/known-issues.js';
 import { verdictOf } from '../verdicts/outcome.js';
+import type { CaseEntry } from './case-entry.js';
 import type { Job } from './job.js';
-import type { CaseEntry, EndedCase } from './reporter.js';
-import { isDisruptive, isRigCase } from './selection.js';
-
-export function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-}
 
 function commandToRepeat({ request, cases, result }: Job, entry: CaseEntry): string {
   const sharesItsStart = cases.some(({ id }) => id !== entry.id && id.includes(entry.id));
@@ -21,23 +19,19 @@ function commandToRepeat({ request, cases, result }: Job, entry: CaseEntry): str
     ...(request.takeOver ? ['--take-over'] : []),
     ...(isDisruptive(entry) ? ['--disruptive'] : []),
   ];
-  return words.map(shellWord).join(' ');
+  return commandLine(words);
 }
 
-export function caseResultOf(
-  job: Job,
-  { id, repeat, durationMs, log, thrown }: EndedCase,
-): CaseResult {
+export function caseResultOf(job: Job, { id, repeat, durationMs, log }: EndedCase): CaseResult {
   const entry = job.cases.find((one) => one.id === id);
   if (!entry) throw new Error(`Playwright ran ${id}, which was not in the listing`);
-  const { verdict, reason } = verdictOf(log, thrown);
+  const { verdict, reason } = verdictOf(id, log);
   const { measurements, checks, notes, installed, plots, evidence } = log;
   return {
     id,
     title: entry.title,
     requirement: entry.requirement,
-    // An unsound rig is not the switch's fault.
-    verdict: verdict === 'fail' && isRigCase(entry) ? 'error' : verdict,
+    verdict,
     reason,
     durationMs,
     tags: entry.tags,
@@ -60,14 +54,12 @@ export function programResultOf(
 }
 
 /** Takes a case out of the run's plan if it held itself back, and may. Tells whether it did. */
-export function noteHeldBack(
-  { cases, result: { run } }: Job,
-  { id, log, thrown }: EndedCase,
-): boolean {
+export function noteHeldBack({ cases, result: { run } }: Job, { id, log }: EndedCase): boolean {
   const mayHoldBack = cases.some((entry) => entry.id === id && isDisruptive(entry));
-  const hasBegun = log.measurements.length + log.checks.length + thrown.length > 0;
-  if (log.heldBack === undefined || !mayHoldBack || hasBegun) return false;
+  const hasBegun = log.measurements.length + log.checks.length > 0;
+  if (log.ending?.kind !== 'held-back' || !mayHoldBack || hasBegun) return false;
   run.planned--;
-  if (!run.heldBack.some((one) => one.id === id)) run.heldBack.push({ id, reason: log.heldBack });
+  if (!run.heldBack.some((one) => one.id === id))
+    run.heldBack.push({ id, reason: log.ending.reason });
   return true;
 }

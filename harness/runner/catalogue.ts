@@ -1,24 +1,15 @@
 // Which cases exist, in the shipped suites and in the user's own files.
-import {
-  existsSync,
-  mkdtempSync,
-  readdirSync,
-  realpathSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { ProjectPlan } from '../session/run-context.js';
 import { InputError } from '../system/errors.js';
-import { compiledSuitesFolder, shippedYamlNames } from '../system/shipped-files.js';
+import { compiledSuitesFolder, isShippedSuite, shippedYamlNames } from '../system/shipped-files.js';
 import { suggestion } from '../system/suggestion.js';
+import { RIG_SUITE } from '../verdicts/cases.js';
+import type { CaseEntry } from './case-entry.js';
 import { readCaseIndex, writeCaseIndex } from './case-index.js';
-import { startPlaywright } from './playwright-process.js';
-import type { CaseEntry } from './reporter.js';
+import { type ProjectPlan, startPlaywright } from './playwright-process.js';
 
-export const RIG_SUITE = 'rig';
 /** Later suites build on what earlier ones show. The rest follow by name. */
 const FIRST_SUITES = [RIG_SUITE, 'meter'];
 const SPEC_FILE = /\.(spec|test)\.[cm]?[jt]s$/;
@@ -83,30 +74,31 @@ function requireGoodIds(cases: readonly CaseEntry[]): void {
   }
 }
 
-type Project = Pick<ProjectPlan, 'files' | 'pattern'>;
-
 /** Has Playwright load the files. */
 export async function listCases(
-  projects: readonly Project[],
+  projects: readonly ProjectPlan[],
   ...args: string[]
 ): Promise<CaseEntry[]> {
   let cases: CaseEntry[] | undefined;
   const problems: string[] = [];
-  const folder = mkdtempSync(join(tmpdir(), 'switchproof-'));
-  const env = { SWITCHPROOF_LIST: join(folder, 'projects.json') };
-  writeFileSync(env.SWITCHPROOF_LIST, JSON.stringify(projects));
-  const files = projects.flatMap((project) => project.files);
-  const task = { files, args: ['--list', '--pass-with-no-tests', ...args], env };
+  const scratchDir = mkdtempSync(join(tmpdir(), 'switchproof-'));
+  const isAllShipped = projects.every(({ files }) => files.every(isShippedSuite));
+  const task = {
+    projects,
+    scratchDir,
+    isAllShipped,
+    args: ['--list', '--pass-with-no-tests', ...args],
+  };
   const crash = await startPlaywright(task, (event) => {
     if (event.type === 'listed') cases = event.cases;
     if (event.type === 'broke') problems.push(event.message);
   }).ended;
-  rmSync(folder, { recursive: true });
+  rmSync(scratchDir, { recursive: true });
   if (cases && problems.length === 0) return cases;
   throw new InputError(`Cannot load the cases. ${problems[0] ?? crash}`);
 }
 
-const allOf = (files: string[]): Project => ({ files, pattern: '' });
+const allOf = (files: string[]): ProjectPlan => ({ files, pattern: '' });
 
 /** Part of the build, so that no run has to list the shipped cases. */
 export async function indexShippedCases(): Promise<void> {

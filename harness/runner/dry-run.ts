@@ -1,10 +1,12 @@
 // What a run would send to its switch. It starts nothing, logs in nowhere and writes no file.
-import type { DriverContext } from '../drivers/driver.js';
+import { isAbsolute } from 'node:path';
+import { z } from 'zod';
+import type { Cabling } from '../drivers/device.js';
 import type { CommandPlan } from '../drivers/management.js';
-import { commandPlan, isVirtual } from '../drivers/registry.js';
-import { journalOf } from '../drivers/ssh/access.js';
+import { configuredDriver } from '../drivers/registry.js';
 import { THIS_HOST } from '../drivers/ssh/host-address.js';
-import { peerOf } from '../drivers/ssh/settings.js';
+import { peerOf, sshOf } from '../drivers/ssh/settings.js';
+import { undoLogPlaceOf } from '../drivers/start.js';
 import { plainText } from '../report/terminal.js';
 import { inUndoOrder, leftoversOf } from '../system/undo-log-file.js';
 import { linksOf } from '../testbed/network/graph.js';
@@ -13,8 +15,10 @@ import type { Topology } from '../testbed/topology.js';
 import { formatCount } from '../verdicts/figures.js';
 import type { Job } from './job.js';
 
+const standInSchema = z.object({ standIn: z.object({ portCount: z.number() }) });
+
 /** The ports as a run would find them, short of asking Mininet for a network that it builds. */
-function portsOf(topology: Topology): Pick<DriverContext, 'ports' | 'loopPorts'> {
+function portsOf(topology: Topology): Cabling {
   const { device, ports, network, loops } = topology;
   const graph =
     network && 'graph' in network && graphWithLoops(network.graph, network.device, loops);
@@ -22,20 +26,23 @@ function portsOf(topology: Topology): Pick<DriverContext, 'ports' | 'loopPorts'>
   const loopPorts = links
     ? links.filter(({ near, far }) => near.node === far.node).map(({ near }) => near.port)
     : loops.flatMap(({ out, back }) => [out, back]);
-  if (!('standIn' in device) || !device.standIn) return { ports, loopPorts };
+  const standIn = standInSchema.safeParse(device).data?.standIn;
+  if (!standIn) return { ports, loopPorts };
   const numbers =
     links?.map(({ near }) => near.port) ??
-    Array.from({ length: device.standIn.portCount }, (_, index) => index + 1);
+    Array.from({ length: standIn.portCount }, (_, index) => index + 1);
   return { ports: numbers.map((port) => ({ port, interface: '' })), loopPorts };
 }
 
-function introduction({ device, network }: Topology, hasCommands: boolean): string[] {
-  if ('ssh' in device && device.ssh) {
+function introduction({ device, driver, network }: Topology, hasCommands: boolean): string[] {
+  const ssh = sshOf(device);
+  if (ssh && hasCommands) {
     return [
-      `A run would log in to ${peerOf(device.ssh)} as ${device.ssh.user}, and send these commands.`,
+      `A run would log in to ${peerOf(ssh)} as ${ssh.user}, and send these commands.`,
       `${THIS_HOST} stands for this host's address on the way to the switch.`,
     ];
   }
+  if (hasCommands && !driver.isVirtual) return ['A run would send these commands.'];
   if (hasCommands) {
     const isGuess = network !== undefined && 'request' in network;
     return [
@@ -43,25 +50,25 @@ function introduction({ device, network }: Topology, hasCommands: boolean): stri
       ...(isGuess ? ['Mininet decides its ports. Shown are those of portCount and loops.'] : []),
     ];
   }
+  if (isAbsolute(driver.module))
+    return [`The ${driver.name} driver does not say which commands it would send.`];
   return [
-    isVirtual(device)
-      ? `The ${device.driver} driver starts a switch of its own, in namespaces that vanish with the run. No command goes to any other.`
-      : `The ${device.driver} driver has no commands: it speaks only OpenFlow, to a switch that is set up already.`,
+    driver.isVirtual
+      ? `The ${driver.name} driver starts a switch of its own, in namespaces that vanish with the run. No command goes to any other.`
+      : `The ${driver.name} driver has no commands: it speaks only OpenFlow, to a switch that is set up already.`,
   ];
 }
 
-function recovery({ device }: Topology): CommandPlan {
-  if (!('ssh' in device) || !device.ssh) return [];
-  const { folder, key } = journalOf(device.ssh);
-  return inUndoOrder(leftoversOf(folder, key)).map(({ what, undo }) => ({
+function recovery({ driver, ports }: Topology): CommandPlan {
+  return inUndoOrder(leftoversOf(undoLogPlaceOf(driver, ports))).map(({ what, undo }) => ({
     when: `To undo ${what}, which an earlier run left`,
     commands: undo,
   }));
 }
 
 /** Commands stand alone on their lines, and all else is a comment. */
-export function dryRunText({ topology, result, request }: Job): string {
-  const plan = commandPlan(topology.device, {
+export async function dryRunText({ topology, result, request }: Job): Promise<string> {
+  const plan = (await configuredDriver(topology.driver)).dryRun({
     ...portsOf(topology),
     openflow: topology.openflow,
     takeOver: request.takeOver,

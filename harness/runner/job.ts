@@ -1,8 +1,8 @@
 // Checks what the user asked for and turns it into a job, before anything is started.
 import { randomInt, randomUUID } from 'node:crypto';
 import { join, resolve } from 'node:path';
-import { isVirtual } from '../drivers/registry.js';
 import { CaptureFileError } from '../packet/captured-frame.js';
+import { profileRecord } from '../report/profile-record.js';
 import { type Result, SCHEMA_VERSION } from '../report/record.js';
 import { holdsRun } from '../report/result-folder.js';
 import { patternCases } from '../ryu/pattern-files.js';
@@ -10,19 +10,16 @@ import { type Holder, thisCommand } from '../session/lock.js';
 import { InputError, messageOf } from '../system/errors.js';
 import { harnessVersion } from '../system/shipped-files.js';
 import { readYamlFile } from '../system/yaml-file.js';
-import {
-  type KnownIssue,
-  knownIssuesSchema,
-  loadTopology,
-  type Topology,
-} from '../testbed/topology.js';
+import { type KnownIssue, knownIssuesSchema } from '../testbed/known-issues.js';
+import { loadTopology, type Topology } from '../testbed/topology.js';
 import { loadRecordedFrames } from '../traffic/recorded-frames.js';
-import { loadProfile, type Profile, profileRecord } from '../verdicts/profile.js';
-import { type CaseGroup, RIG_SUITE, suiteNames } from './catalogue.js';
+import { asTag, DISRUPTIVE, isDisruptive, isRigCase, RIG_SUITE } from '../verdicts/cases.js';
+import { loadProfile, type Profile } from '../verdicts/profile.js';
+import type { CaseEntry } from './case-entry.js';
+import { type CaseGroup, suiteNames } from './catalogue.js';
 import { groupsOfShard, selectionHash, type Shard } from './plans/shard.js';
 import { resolveTargets, type Targets } from './plans/targets.js';
-import type { CaseEntry } from './reporter.js';
-import { applyFilter, asTag, DISRUPTIVE, isDisruptive, isRigCase } from './selection.js';
+import { applyFilter } from './selection.js';
 import { type Segment, segmentsOf } from './stages.js';
 
 export interface RunRequest {
@@ -82,10 +79,10 @@ async function requireReplayable(path: string): Promise<void> {
   }
 }
 
-function unreachedDevice({ device }: Topology): Result['device'] {
+function unreachedDevice({ driver }: Topology): Result['device'] {
   const unknown = { vendor: '', model: '', firmware: '', serialNumber: '', datapathId: '' };
   const nothing = { openflowVersion: '', ports: [], deviations: [], seeded: [] };
-  return { driver: device.driver, ...unknown, emulated: 'standIn' in device, ...nothing };
+  return { driver: driver.name, ...unknown, emulated: driver.isEmulated, ...nothing };
 }
 
 /** All that a job needs besides its cases. */
@@ -95,7 +92,7 @@ export type JobInputs = Pick<Job, 'request' | 'topology' | 'profile' | 'knownIss
 
 export async function readJobInputs(request: RunRequest): Promise<JobInputs> {
   const startedAt = new Date();
-  const topology = loadTopology(request.topology);
+  const topology = await loadTopology(request.topology);
   const profile = loadProfile(request.profile);
   const listed = request.knownIssues
     ? readYamlFile(request.knownIssues, knownIssuesSchema.default([])).value
@@ -157,7 +154,7 @@ export async function prepareJob(request: RunRequest): Promise<Job> {
   if (request.ryu) groups.push(patternCases(request.ryu));
   const matching = applyFilter(groups.flat(), { grep: request.grep, tags: request.tag });
   const mayDisrupt =
-    isVirtual(inputs.topology.device) ||
+    inputs.topology.driver.isVirtual ||
     request.disruptive === true ||
     request.tag.map(asTag).includes(DISRUPTIVE);
   const heldBack = mayDisrupt ? [] : matching.filter(isDisruptive);

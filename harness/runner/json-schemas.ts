@@ -1,14 +1,26 @@
 // JSON Schemas for editors, from the definitions that check the files.
 import { z } from 'zod';
+import { shippedDrivers } from '../drivers/registry.js';
 import { resultSchema } from '../report/record.js';
-import { knownIssuesSchema, topologySchema } from '../testbed/topology.js';
+import { knownIssuesSchema } from '../testbed/known-issues.js';
+import { topologyFields } from '../testbed/topology.js';
 import { writtenProfileSchema } from '../verdicts/profile.js';
 import { planSchema } from './plans/plan-file.js';
 
 type JsonSchema = z.core.JSONSchema.BaseSchema;
 
+/** A user's driver is only known to be none of ours. */
+const deviceSchema = z.union([
+  ...shippedDrivers.map(({ name, schema }) =>
+    schema.and(z.looseObject({ driver: z.literal(name) })),
+  ),
+  z.looseObject({
+    driver: z.string().meta({ not: { enum: shippedDrivers.map(({ name }) => name) } }),
+  }),
+]);
+
 const definitions: Record<string, z.ZodType> = {
-  topology: topologySchema,
+  topology: topologyFields.extend({ device: deviceSchema }),
   plan: planSchema,
   profile: writtenProfileSchema,
   'known-issues': knownIssuesSchema,

@@ -1,11 +1,9 @@
 // Loaded by Playwright, for a listing or for a run.
 import { readFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
 import type { PlaywrightTestConfig, Project } from '@playwright/test';
-import { z } from 'zod';
-import { projectSchema, readRunContext } from '../session/run-context.js';
 import { bundledScript, packageRoot } from '../system/shipped-files.js';
+import { type ProjectPlan, PROJECTS_VARIABLE } from './playwright-process.js';
 import { literally } from './stages.js';
 
 /** A coarse bucket on a busy host needs minutes; every single wait has a deadline of its own. */
@@ -18,31 +16,23 @@ function commonFolder(files: readonly string[]): string {
   return folder;
 }
 
-function projectOf({ files, pattern }: z.infer<typeof projectSchema>, index: number): Project {
+function projectOf({ files, pattern, repeat }: ProjectPlan, index: number): Project {
   return {
     name: `stage${index}`,
     testDir: commonFolder(files),
     testMatch: files.map((file) => new RegExp(`^${literally(file)}$`)),
     grep: new RegExp(pattern),
+    repeatEach: repeat,
     respectGitIgnore: false,
   };
 }
 
-function plan(): Pick<PlaywrightTestConfig, 'projects' | 'outputDir'> {
-  const listed = process.env.SWITCHPROOF_LIST;
-  if (listed) {
-    const groups = z.array(projectSchema).parse(JSON.parse(readFileSync(listed, 'utf8')));
-    return { projects: groups.map(projectOf), outputDir: join(tmpdir(), 'switchproof-unused') };
-  }
-  const { stages, runtimeDir } = readRunContext();
-  return {
-    outputDir: join(runtimeDir, 'playwright'),
-    projects: stages.map((one, index) => ({ ...projectOf(one, index), repeatEach: one.repeat })),
-  };
-}
+const projectsPath = process.env[PROJECTS_VARIABLE] ?? '';
+const parseProjects: (text: string) => ProjectPlan[] = JSON.parse;
 
 const config: PlaywrightTestConfig = {
-  ...plan(),
+  projects: parseProjects(readFileSync(projectsPath, 'utf8')).map(projectOf),
+  outputDir: join(dirname(projectsPath), 'playwright'),
   workers: 1,
   retries: 0,
   forbidOnly: true,

@@ -8,39 +8,20 @@ import type {
   TestError,
   TestResult,
 } from '@playwright/test/reporter';
-import type { PatternSource } from '../ryu/pattern-runner.js';
-import { type CaseLog, caseLogSchema, emptyLog, LOG_ATTACHMENT } from '../verdicts/outcome.js';
-import type { TapProgram } from './plans/plan-file.js';
-
-export interface CaseEntry {
-  id: string;
-  title: string;
-  requirement: string;
-  tags: string[];
-  file: string;
-  line: number;
-  /** Present on a plan's step that Playwright does not run. */
-  program?: TapProgram;
-  /** Present on a case from one of Ryu's pattern files. */
-  pattern?: PatternSource;
-}
-
-export interface EndedCase {
-  id: string;
-  repeat: number;
-  durationMs: number;
-  log: CaseLog;
-  thrown: string[];
-}
+import { textOf } from '../fixtures/playwright-errors.js';
+import type { CaseKey } from '../session/calls.js';
+import type { DeclaredCase } from '../verdicts/cases.js';
 
 export type RunnerEvent =
-  | { type: 'listed'; cases: CaseEntry[] }
-  | { type: 'began'; id: string; repeat: number }
-  | ({ type: 'ended' } & EndedCase)
+  | { type: 'listed'; cases: DeclaredCase[] }
+  /** `problem` is what Playwright itself knows against the case, such as a hook that failed. */
+  | ({ type: 'ended'; durationMs: number; problem?: string } & CaseKey)
   | { type: 'output'; text: string }
   | { type: 'broke'; message: string };
 
-function entryOf(test: TestCase): CaseEntry {
+const SKIPPED = 'The case was skipped. Only the device can excuse one: use device.unsupported().';
+
+function entryOf(test: TestCase): DeclaredCase {
   const annotation = (wanted: string): string | undefined =>
     test.annotations.find(({ type }) => type === wanted)?.description;
   // The file that was loaded, which need not be the one whose code declared the case.
@@ -56,10 +37,6 @@ function entryOf(test: TestCase): CaseEntry {
   };
 }
 
-function textOf({ message, value }: TestError): string {
-  return stripVTControlCharacters(message ?? value ?? 'An error without a message').trim();
-}
-
 export default class ForwardingReporter implements Reporter {
   private sent: Promise<unknown> = Promise.resolve();
 
@@ -71,26 +48,14 @@ export default class ForwardingReporter implements Reporter {
     this.send({ type: 'listed', cases: suite.allTests().map(entryOf) });
   }
 
-  onTestBegin(test: TestCase): void {
-    this.send({ type: 'began', id: test.title, repeat: test.repeatEachIndex });
-  }
-
   onTestEnd(test: TestCase, result: TestResult): void {
-    const body = result.attachments.find(({ name }) => name === LOG_ATTACHMENT)?.body;
-    const log = body ? caseLogSchema.parse(JSON.parse(body.toString())) : emptyLog();
+    const [error] = result.errors;
+    const skip = result.status === 'skipped' ? SKIPPED : undefined;
+    const problem = error && result.status !== test.expectedStatus ? textOf(error) : skip;
     // Playwright keeps every result until it ends.
     result.attachments.length = result.steps.length = 0;
-    const thrown = result.errors.map(textOf);
-    if (
-      result.status === 'skipped' &&
-      (log.unsupported ?? log.heldBack) === undefined &&
-      thrown.length === 0
-    )
-      thrown.push(
-        'The case was skipped. Only the device can excuse one: use device.unsupported().',
-      );
     const { title: id, repeatEachIndex: repeat } = test;
-    this.send({ type: 'ended', id, repeat, durationMs: Math.round(result.duration), log, thrown });
+    this.send({ type: 'ended', id, repeat, durationMs: Math.round(result.duration), problem });
   }
 
   onStdOut(chunk: string | Buffer): void {

@@ -1,34 +1,13 @@
 // From the command line's choices to the cases that run.
 import { InputError, messageOf } from '../system/errors.js';
 import { suggestion } from '../system/suggestion.js';
-import { RIG_SUITE } from './catalogue.js';
-import type { CaseEntry } from './reporter.js';
+import { asTag } from '../verdicts/cases.js';
+import type { CaseEntry } from './case-entry.js';
 
 export interface Filter {
   grep?: string;
   /** A case needs one of these. */
   tags: readonly string[];
-}
-
-export const DISRUPTIVE = '@disruptive';
-
-export const isRigCase = ({ id }: { id: string }): boolean => id.startsWith(`${RIG_SUITE}.`);
-export const isDisruptive = ({ tags = [] }: { tags?: readonly string[] }): boolean =>
-  tags.includes(DISRUPTIVE);
-export const asTag = (written: string): string => `@${written.replace(/^@/, '')}`;
-
-/** In the pattern, `*` stands for anything. */
-export function isMatch(pattern: string, id: string): boolean {
-  const [first = '', ...rest] = pattern.split('*');
-  const last = rest.pop();
-  if (last === undefined || !id.startsWith(first)) return id === pattern;
-  let position = first.length;
-  for (const piece of rest) {
-    position = id.indexOf(piece, position);
-    if (position < 0) return false;
-    position += piece.length;
-  }
-  return id.slice(position).endsWith(last);
 }
 
 function compile(grep: string): RegExp {

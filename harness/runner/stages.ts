@@ -3,12 +3,12 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { PatternTask } from '../ryu/pattern-runner.js';
-import type { ProjectPlan } from '../session/run-context.js';
 import { isShippedSuite } from '../system/shipped-files.js';
+import { isDisruptive, isRigCase } from '../verdicts/cases.js';
+import type { CaseEntry } from './case-entry.js';
 import type { CaseGroup } from './catalogue.js';
 import type { TapProgram } from './plans/plan-file.js';
-import type { CaseEntry } from './reporter.js';
-import { isDisruptive, isRigCase } from './selection.js';
+import type { ProjectPlan } from './playwright-process.js';
 
 export interface Stage {
   /** Each holds cases of one file, in the file's order. */
@@ -19,7 +19,8 @@ export interface Stage {
 /** One start of Playwright, one outside program, or some of Ryu's patterns. */
 export type Segment = { stages: Stage[] } | { entry: CaseEntry; program: TapProgram } | PatternTask;
 
-const isShipped = ({ parts }: Stage): boolean => parts.every(({ file }) => isShippedSuite(file));
+export const isShipped = ({ parts }: Stage): boolean =>
+  parts.every(({ file }) => isShippedSuite(file));
 
 function stageOf(group: CaseGroup, repeat: number): Stage {
   return {
@@ -93,7 +94,6 @@ export function projectsOf(stages: readonly Stage[], runtimeDir: string): Projec
     }));
     return {
       files: parts.map(({ file }) => file),
-      ids: parts.flatMap(({ ids }) => ids),
       pattern: parts.map(({ file, ids }) => titlePattern(ids, basename(file))).join('|'),
       repeat: stage.repeat,
     };

@@ -4,7 +4,7 @@ import { matchedValue } from '../openflow/match.js';
 import { ReservedPort } from '../openflow/reserved.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
 import { isLinkLocalControl } from '../packet/headers.js';
-import type { RunContext } from '../session/run-context.js';
+import type { RunContext } from '../session/calls.js';
 import { type ProbeArrival, Prober } from '../traffic/prober.js';
 
 export interface Sighting extends ProbeArrival {

@@ -4,13 +4,11 @@ import { basename, join, resolve, sep } from 'node:path';
 import { lineOfFault, parseJson } from '../openflow/ryu/json.js';
 import { frameTypeOf, mayLeaveTestbed, member, versionOf } from '../openflow/ryu/outline.js';
 import { plainText } from '../report/terminal.js';
-import { idPart } from '../runner/plans/tap-points.js';
-import type { CaseEntry } from '../runner/reporter.js';
-import { DISRUPTIVE } from '../runner/selection.js';
 import { InputError, messageOf } from '../system/errors.js';
 import { packageRoot } from '../system/shipped-files.js';
 import { readTextFile } from '../system/text-file.js';
-import type { PatternSource } from './pattern-runner.js';
+import { DISRUPTIVE, idPart } from '../verdicts/cases.js';
+import type { PatternEntry, PatternSource } from './pattern-runner.js';
 
 const MAX_FILE_BYTES = 4 << 20;
 const MAX_TOTAL_BYTES = 32 << 20;
@@ -69,7 +67,7 @@ function contentOf(written: unknown, place: string): PatternSource['content'] {
   }
 }
 
-function entryOf(id: string, title: string, pattern: PatternSource): CaseEntry {
+function entryOf(id: string, title: string, pattern: PatternSource): PatternEntry {
   const isWide = 'json' in pattern.content && mayLeaveTestbed(pattern.content.json);
   return {
     id,
@@ -83,7 +81,7 @@ function entryOf(id: string, title: string, pattern: PatternSource): CaseEntry {
 }
 
 /** Ids come from the title, so they are the same wherever the file lies. */
-function casesOf(path: string, given: string, unique: (stem: string) => string): CaseEntry[] {
+function casesOf(path: string, given: string, unique: (stem: string) => string): PatternEntry[] {
   const fileName = basename(path).replace(/\.json$/i, '');
   let items: unknown[];
   try {
@@ -120,7 +118,7 @@ function casesOf(path: string, given: string, unique: (stem: string) => string):
 }
 
 /** A file that cannot be read becomes a case that says so, unless there is nothing else to run. */
-export function patternCases(paths: readonly string[]): CaseEntry[] {
+export function patternCases(paths: readonly string[]): PatternEntry[] {
   const [seen, stems] = [new Set<string>(), new Set<string>()];
   const unique = (stem: string): string => {
     let name = stem;
@@ -128,7 +126,7 @@ export function patternCases(paths: readonly string[]): CaseEntry[] {
     stems.add(name);
     return name;
   };
-  const cases: CaseEntry[] = [];
+  const cases: PatternEntry[] = [];
   let bytes = 0;
   for (const given of paths) {
     for (const path of filesOf(given, seen)) {

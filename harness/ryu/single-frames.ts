@@ -1,6 +1,6 @@
 // The expectations that one frame decides: an egress, a packet-in, a table miss.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { lookUntilDecided } from '../fixtures/judging.js';
+import { repeatUntilDecided } from '../fixtures/retry.js';
 import type { CaseFixtures } from '../fixtures/test.js';
 import { ReservedPort } from '../openflow/reserved.js';
 import { flowMessage, outputTo } from '../openflow/rules.js';
@@ -70,7 +70,7 @@ async function observe(
   let seen: Sighting[] = [];
   const elsewhere: Sighting[] = [];
   let patienceMs = PATIENCE_MS;
-  await lookUntilDecided(caseLog.notes, async () => {
+  await repeatUntilDecided(caseLog.notes, async () => {
     if (awaited === controller && packetInsPerSecond) await sleep(1000 / packetInsPerSecond);
     seen = await listener.send({ ...errand, patienceMs });
     if (isAnswered(seen)) return true;

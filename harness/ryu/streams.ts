@@ -3,7 +3,7 @@ import { frameCost, type Policer } from '../analysis/policing.js';
 import { policedShare, type Share, Tally } from '../analysis/throughput.js';
 import type { FrameFate } from '../analysis/trace.js';
 import type { Trial } from '../analysis/trial.js';
-import { lookUntilDecided } from '../fixtures/judging.js';
+import { repeatUntilDecided } from '../fixtures/retry.js';
 import type { StreamTest } from '../openflow/ryu/pattern.js';
 import type { Rule } from '../openflow/ryu/v13.js';
 import { NumberedFrames } from '../packet/ryu/numbered-frames.js';
@@ -118,7 +118,7 @@ class StreamCheck {
       frame: { bytes: Math.max(64, source.bytes) },
     };
     let isDecided = false;
-    await lookUntilDecided(caseLog.notes, async () => {
+    await repeatUntilDecided(caseLog.notes, async () => {
       isDecided = read(await wire.send(stream, { source }));
       return true;
     });

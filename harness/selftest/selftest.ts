@@ -9,12 +9,12 @@ import { ExitStatus } from '../report/tally.js';
 import { type CaseGroup, loadCases, suiteNames } from '../runner/catalogue.js';
 import { jobFor, readJobInputs } from '../runner/job.js';
 import { runJob } from '../runner/run.js';
-import { isMatch, isRigCase } from '../runner/selection.js';
 import { patternCases } from '../ryu/pattern-files.js';
 import { InputError, RigError } from '../system/errors.js';
 import { INTERRUPTED } from '../system/interruption.js';
 import { findYaml } from '../system/shipped-files.js';
 import { readTextFile } from '../system/text-file.js';
+import { isMatch, isRigCase } from '../verdicts/cases.js';
 import { PATTERNS_PATH } from './ryu.js';
 import type { Subject } from './subjects.js';
 

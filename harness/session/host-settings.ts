@@ -1,10 +1,17 @@
 // What a true measurement needs of a real interface, and the way back to how it was.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { messageOf } from '../system/errors.js';
 import { runProgram } from '../system/programs.js';
-import { journalPath, readJournal, userUndoFolder, writeJournal } from '../system/undo-log-file.js';
+import {
+  readUndoFile,
+  type UndoEntry,
+  undoLogPath,
+  type UndoLogPlace,
+  userUndoFolder,
+} from '../system/undo-log-file.js';
+import { UndoLog } from '../system/undo-log.js';
 import { type HostInterface, hostInterfaces } from '../testbed/host-interfaces.js';
 
 /** Test frames are up to 1514 bytes long. */
@@ -107,62 +114,66 @@ async function changesFor(one: HostInterface): Promise<Change[]> {
   return changes;
 }
 
-const journalKey = ({ ifname, address }: HostInterface): string => `interface-${ifname}-${address}`;
+const placeOf = ({ ifname, address }: HostInterface): UndoLogPlace => ({
+  folder: userUndoFolder(),
+  key: `interface-${ifname}-${address}`,
+});
 
-/** A reboot of the host has undone those of an earlier boot. */
-function journalled(one: HostInterface): Change[] {
-  const file = readJournal(journalPath(userUndoFolder(), journalKey(one)));
-  if (file?.identity !== bootId()) return [];
-  return file.entries.map(({ undo }) => changeSchema.parse(JSON.parse(undo.join(''))));
-}
-
-function journal(one: HostInterface, changes: readonly Change[]): void {
-  const key = journalKey(one);
-  const entries = changes.map((change) => ({
-    what: wayOf(one.ifname, change).what,
-    undo: [JSON.stringify(change)],
-  }));
-  writeJournal(journalPath(userUndoFolder(), key), { key, identity: bootId(), entries });
+/** Undoes what a killed run has left. A change that cannot be undone is told, and not tried again. */
+function openLogOf(one: HostInterface, failures: string[]): Promise<UndoLog> {
+  const undo = async (entry: UndoEntry): Promise<void> => {
+    await wayOf(one.ifname, changeSchema.parse(JSON.parse(entry.undo.join(''))))
+      .undo()
+      .catch((error: unknown) => {
+        failures.push(`${one.ifname} is left with ${entry.what}: ${messageOf(error)}.`);
+      });
+  };
+  const path = undoLogPath(placeOf(one));
+  // A reboot of the host has undone the changes of an earlier boot.
+  if (readUndoFile(path)?.identity !== bootId()) rmSync(path, { force: true });
+  return UndoLog.open({ place: placeOf(one), identity: bootId(), undo });
 }
 
 async function listed(names: readonly string[]): Promise<HostInterface[]> {
   return (await hostInterfaces()).filter(({ ifname }) => names.includes(ifname));
 }
 
-/** The interfaces that a run has changed and not put back. */
-export async function changedInterfaces(names: readonly string[]): Promise<string[]> {
-  return (await listed(names)).flatMap((one) => (journalled(one).length > 0 ? [one.ifname] : []));
-}
+export class InterfaceSettings {
+  private readonly logs = new Map<string, UndoLog>();
+  private readonly failures: string[] = [];
 
-/** Undoes what the journal holds, from this run or a killed one. Gives what could not be undone. */
-export async function restoreInterfaces(names: readonly string[]): Promise<string[]> {
-  const failures: string[] = [];
-  for (const one of await listed(names)) {
-    for (const change of journalled(one).reverse()) {
-      const way = wayOf(one.ifname, change);
-      await way.undo().catch((error: unknown) => {
-        failures.push(`${one.ifname} is left with ${way.what}: ${messageOf(error)}.`);
-      });
+  /** Gives what the user should be told. The rig's own cases decide whether a setting that the host denies matters. */
+  async prepare(names: readonly string[]): Promise<string[]> {
+    for (const one of await listed(names))
+      this.logs.set(one.ifname, await openLogOf(one, this.failures));
+    const left = [...this.logs].flatMap(([name, log]) => (log.recovered.length > 0 ? [name] : []));
+    const remarks = this.failures.splice(0);
+    if (left.length > 0)
+      remarks.unshift(
+        `An earlier run had left its settings on ${left.join(', ')}. They are undone.`,
+      );
+    // Listed again, since the undo has changed them.
+    for (const one of await listed(names)) {
+      const log = this.logs.get(one.ifname);
+      for (const change of await changesFor(one)) {
+        const way = wayOf(one.ifname, change);
+        const entry = { what: way.what, undo: [JSON.stringify(change)] };
+        const before = log?.entries;
+        await log?.change(entry, () =>
+          way.make().catch((error: unknown) => {
+            remarks.push(`${one.ifname} cannot be set to ${way.what}: ${messageOf(error)}.`);
+            log.reset(before);
+          }),
+        );
+      }
     }
-    journal(one, []);
+    return remarks;
   }
-  return failures;
-}
 
-/** Gives the settings that the host refused. The rig's own cases decide whether that matters. */
-export async function prepareInterfaces(names: readonly string[]): Promise<string[]> {
-  const refusals: string[] = [];
-  for (const one of await listed(names)) {
-    let changes = await changesFor(one);
-    journal(one, changes);
-    for (const change of [...changes]) {
-      const way = wayOf(one.ifname, change);
-      await way.make().catch((error: unknown) => {
-        refusals.push(`${one.ifname} cannot be set to ${way.what}: ${messageOf(error)}.`);
-        changes = changes.filter((other) => other !== change);
-        journal(one, changes);
-      });
-    }
+  /** Gives what could not be put back. */
+  async restore(): Promise<string[]> {
+    for (const log of this.logs.values())
+      await log.close().catch((error: unknown) => this.failures.push(messageOf(error)));
+    return this.failures;
   }
-  return refusals;
 }

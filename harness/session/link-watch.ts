@@ -7,21 +7,19 @@ import type { Testbed } from '../testbed/testbed.js';
 /** The same in every version. Nothing else is decoded, since a case may draw a storm of packet-ins. */
 const PORT_STATUS = 12;
 
-export type WatchedTestbed = Testbed & { links: LinkWatch };
-
 export class LinkWatch {
   private atStart: LinkState[];
   private readonly portNumbers: number[];
   private reported: string | undefined;
 
-  constructor({ ports, layout, channel }: Pick<Testbed, 'ports' | 'layout' | 'channel'>) {
+  constructor({ ports, layout, openflow }: Pick<Testbed, 'ports' | 'layout' | 'openflow'>) {
     this.atStart = readLinks(ports.map((port) => port.interface));
     this.portNumbers = [
       ...ports.map(({ port }) => port),
       ...layout.loops.flatMap(({ out, back }) => [out, back]),
     ];
     // Only the switch sees a loop cable, or a cable behind a media converter.
-    channel.link.on('message', (bytes) => {
+    openflow?.channel.link.on('message', (bytes) => {
       if (decodeHeader(bytes).code === PORT_STATUS) this.hear(bytes);
     });
   }

@@ -1,7 +1,5 @@
 // What a topology needs for itself alone, under keys that do not depend on how it is written.
 import { lookup } from 'node:dns/promises';
-import { controlAddresses } from '../drivers/openflow/driver.js';
-import type { DeviceSettings } from '../drivers/registry.js';
 import type { Channel } from '../openflow/channel.js';
 import { formatAddress, type TcpAddress } from '../openflow/connect.js';
 import type { Topology } from '../testbed/topology.js';
@@ -18,22 +16,20 @@ async function switchAt(address: TcpAddress): Promise<Resource[]> {
   );
 }
 
-async function deviceResources(device: DeviceSettings): Promise<Resource[]> {
-  if (device.driver !== 'openflow')
-    return 'ssh' in device && device.ssh ? switchAt(device.ssh) : [];
-  const { remote, local } = controlAddresses(device);
-  if (local) return [{ key: `listener ${local.port}`, name: `the controller port ${local.port}` }];
-  return remote ? switchAt(remote) : [];
-}
-
 export function interfaceResource(name: string): Resource {
   return { key: `interface ${name}`, name };
 }
 
-export async function resourcesOf({ device, ports }: Topology): Promise<Resource[]> {
+export async function resourcesOf({ driver, ports }: Topology): Promise<Resource[]> {
+  const { remote, listenPort } = driver.addresses;
+  const listener = {
+    key: `listener ${listenPort ?? ''}`,
+    name: `the controller port ${listenPort ?? ''}`,
+  };
   return [
     ...ports.map((binding) => interfaceResource(binding.interface)),
-    ...(await deviceResources(device)),
+    ...(remote ? await switchAt(remote) : []),
+    ...(listenPort === undefined ? [] : [listener]),
   ];
 }
 

@@ -1,16 +1,18 @@
 // After the control channel is lost: what became of the switch, and one try to put it back.
+import type { Management } from '../drivers/management.js';
 import { Channel } from '../openflow/channel.js';
 import { messageOf } from '../system/errors.js';
 import { unlessInterrupted } from '../system/interruption.js';
 import { pollUntil } from '../system/waiting.js';
-import type { Testbed } from '../testbed/testbed.js';
+import type { ControlConnection } from '../testbed/testbed.js';
 import type { LinkWatch } from './link-watch.js';
 import { hasHarnessCookie, readRules } from './switch-rules.js';
-import { type Custody, LEFT_FOR_LATER } from './take-over.js';
+import { type HeldSwitch, LEFT_FOR_LATER } from './take-over.js';
 
 export interface LostSwitch {
-  testbed: Testbed;
-  custody: Custody;
+  openflow: ControlConnection;
+  management: Management | undefined;
+  held: HeldSwitch;
   links: LinkWatch;
   tables: readonly number[];
   interrupt: AbortSignal;
@@ -19,18 +21,14 @@ export interface LostSwitch {
 /** A reboot takes minutes, and is not waited for. A switch that dials us gets one whole wait. */
 const RECONNECT_MS = 3000;
 
-async function reconnect({
-  testbed,
-  custody,
-  interrupt,
-}: LostSwitch): Promise<Channel | undefined> {
+async function reconnect({ openflow, held, interrupt }: LostSwitch): Promise<Channel | undefined> {
   let channel: Channel | undefined;
   const isBack = async (): Promise<boolean> => {
     let candidate: Channel | undefined;
     try {
-      const connecting = testbed.device.connect([testbed.channel.link.version]);
+      const connecting = openflow.connect([openflow.channel.link.version]);
       candidate = new Channel(await unlessInterrupted(connecting, interrupt));
-      if (await custody.isBehind(candidate)) channel = candidate;
+      if (await held.isBehind(candidate)) channel = candidate;
     } catch {
       // Why it was lost has been said already.
     }
@@ -59,15 +57,15 @@ function explain(haveLinksBroken: boolean, hasKeptFlows: boolean | undefined): s
 
 /** Gives sentences for the user. */
 export async function lookAfterLostSwitch(lost: LostSwitch): Promise<string[]> {
-  const { testbed, custody, links, tables } = lost;
-  if (custody.writeOff()) return [(await testbed.device.explainLoss?.()) ?? ''];
+  const { management, held, links, tables } = lost;
+  if (held.writeOff()) return [(await management?.explainLoss?.()) ?? ''];
   const channel = await reconnect(lost);
   let hasKeptFlows: boolean | undefined;
   let outcome = [LEFT_FOR_LATER];
   try {
     if (channel) {
       hasKeptFlows = (await readRules(channel, tables)).some(hasHarnessCookie);
-      const problems = await custody.handBack(channel);
+      const problems = await held.handBack(channel);
       outcome = problems.length > 0 ? problems : ['It was put back as it was found.'];
     }
   } catch (error) {
@@ -76,6 +74,6 @@ export async function lookAfterLostSwitch(lost: LostSwitch): Promise<string[]> {
   channel?.link.close();
   // A driver that can log in knows the uptime, which settles it.
   const explanation =
-    (await testbed.device.explainLoss?.()) ?? explain(links.haveAllBroken(), hasKeptFlows);
+    (await management?.explainLoss?.()) ?? explain(links.haveAllBroken(), hasKeptFlows);
   return [explanation, ...outcome];
 }

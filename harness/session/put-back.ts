@@ -1,9 +1,9 @@
-// Makes a switch as its journal found it, at the end of a run or after one that was killed.
-import type { RunningDevice } from '../drivers/driver.js';
+// Makes a switch as the undo log says that it was found, at the end of a run or after one that was killed.
+import type { OpenFlowCapability } from '../drivers/device.js';
 import { Channel } from '../openflow/channel.js';
 import { versionName } from '../openflow/versions.js';
 import { messageOf, RigError } from '../system/errors.js';
-import type { RuleJournal } from './rule-changes.js';
+import { foundIn, isAddition, owedIn, type RuleLog } from './rule-changes.js';
 import {
   addRules,
   countRules,
@@ -16,23 +16,28 @@ import {
   type Rule,
 } from './switch-rules.js';
 
-interface Reach {
-  device: Pick<RunningDevice, 'connect' | 'identity'>;
+export interface Reach {
+  openflow: OpenFlowCapability;
+  /** The flow tables that the run may use. */
   tables: readonly number[];
 }
 
-interface Outcome {
+interface PutBack {
   removed: Rule[];
   restored: Rule[];
   problems: string[];
 }
 
 /** A connection of another version. Where switches dial the harness, it may be another's. */
-async function channelBeside(first: Channel, version: number, { device }: Reach): Promise<Channel> {
+async function channelBeside(
+  first: Channel,
+  version: number,
+  { openflow }: Reach,
+): Promise<Channel> {
   const idOf = async (channel: Channel): Promise<bigint> =>
     (await channel.request({ type: 'featuresRequest' }, 'featuresReply')).datapathId;
   const wanted = await idOf(first);
-  const second = new Channel(await device.connect([version]));
+  const second = new Channel(await openflow.connect([version]));
   try {
     if ((await idOf(second)) === wanted) return second;
     throw new RigError('Another switch answered on the control port.');
@@ -43,11 +48,9 @@ async function channelBeside(first: Channel, version: number, { device }: Reach)
 }
 
 /** Each goes over a connection of its own version. Gives what could not be sent. */
-async function sendOwed(channel: Channel, journal: RuleJournal, reach: Reach): Promise<string[]> {
+async function sendOwed(channel: Channel, log: RuleLog, reach: Reach): Promise<string[]> {
   // An undo may put back one of the rig's own flows, and the rig has gone by now.
-  const owed = journal
-    .owed()
-    .filter(({ message }) => !(isRule(message) && hasHarnessCookie(message)));
+  const owed = owedIn(log).filter(({ message }) => !(isRule(message) && hasHarnessCookie(message)));
   const problems: string[] = [];
   for (const wanted of new Set(owed.map(({ version }) => version))) {
     let used: Channel | undefined;
@@ -69,27 +72,23 @@ async function sendOwed(channel: Channel, journal: RuleJournal, reach: Reach): P
 }
 
 /** A rule that was found goes back only if its place is empty: a newer one is its owner's choice. */
-export async function putBack(
-  channel: Channel,
-  journal: RuleJournal,
-  reach: Reach,
-): Promise<Outcome> {
-  const found = journal.found().map(({ message }) => message);
-  const isAddition = journal.additions();
-  const removed = (await readRules(channel, reach.tables)).filter(isAddition);
+export async function putBack(channel: Channel, log: RuleLog, reach: Reach): Promise<PutBack> {
+  const found = foundIn(log).map(({ message }) => message);
+  const isOurs = (rule: Rule): boolean => isAddition(log, rule);
+  const removed = (await readRules(channel, reach.tables)).filter(isOurs);
   await removeRules(channel, removed);
-  const problems = await sendOwed(channel, journal, reach);
+  const problems = await sendOwed(channel, log, reach);
 
   const present = await readRules(channel, reach.tables);
   const taken = new Set(present.map(placeOf));
   const restored = found.filter(isRule).filter((rule) => !taken.has(placeOf(rule)));
+  const stuck = present.filter(isOurs);
   // From here on, what is in one of those places is its owner's again.
-  journal.noteGone(restored.map(placeOf));
+  log.forget(restored.map(placeOf));
   const refused = await addRules(channel, restored);
   await channel.attempt(found.filter((message) => !isRule(message)));
-  journal.end();
+  log.reset();
 
-  const stuck = present.filter(isAddition);
   if (stuck.length > 0)
     problems.push(`The switch has kept ${countRules(stuck)} of a run:${listRules(stuck)}`);
   if (refused.length > 0)
@@ -101,9 +100,9 @@ export async function putBack(
 async function putBackOver(
   first: Channel,
   version: number,
-  journal: RuleJournal,
+  log: RuleLog,
   reach: Reach,
-): Promise<Outcome> {
+): Promise<PutBack> {
   const channel = await channelBeside(first, version, reach).catch((error: unknown) => {
     const name = versionName(version);
     throw new RigError(
@@ -111,23 +110,19 @@ async function putBackOver(
         `Run \`switchproof doctor\` once with openflow: "${name}" in the topology, to undo them.`,
     );
   });
-  return putBack(channel, journal, reach).finally(() => channel.link.close());
+  return putBack(channel, log, reach).finally(() => channel.link.close());
 }
 
 /** Gives sentences for the user. */
-export async function recover(
-  channel: Channel,
-  journal: RuleJournal,
-  reach: Reach,
-): Promise<string[]> {
-  const version = journal.found()[0]?.version;
+export async function recover(channel: Channel, log: RuleLog, reach: Reach): Promise<string[]> {
+  const version = foundIn(log)[0]?.version;
   if (version === undefined) return [];
   const isSameVersion = version === channel.link.version;
-  // A driver that logs in has replaced that run's bridge or instance already.
-  if (!isSameVersion && reach.device.identity) return [];
+  // The driver has replaced that run's bridge or instance already.
+  if (!isSameVersion && reach.openflow.isMadeForRun) return [];
   const { removed, restored, problems } = await (isSameVersion
-    ? putBack(channel, journal, reach)
-    : putBackOver(channel, version, journal, reach));
+    ? putBack(channel, log, reach)
+    : putBackOver(channel, version, log, reach));
   return [
     ...(removed.length > 0 ? [`Removed ${countRules(removed)} that an earlier run had left.`] : []),
     ...(restored.length > 0

@@ -1,28 +1,27 @@
 // Lends a control connection to each Playwright worker in turn.
 import { once } from 'node:events';
-import { createServer, type Socket } from 'node:net';
+import { createServer } from 'node:net';
 import { decodeHeader, decodeMessage, encodeMessage } from '../openflow/codec.js';
 import { HELLO_TIMEOUT_MS } from '../openflow/connect.js';
 import { MalformedMessage } from '../openflow/errors.js';
 import { Link } from '../openflow/link.js';
-import { type Ledger, LedgerXid } from './cookies.js';
+import { isRule, type Rule } from './switch-rules.js';
 
 const QUIET_BEFORE_ECHO_MS = 2000;
 const SILENCE_LIMIT_MS = 9000;
 /** flowMod, groupMod and meterMod. */
 const CHANGE_CODES = new Set([14, 15, 29]);
 
-function enterInLedger(ledger: Ledger, bytes: Buffer): 'forward' | 'keep' {
-  const { code, xid, version } = decodeHeader(bytes);
+function ruleIn(bytes: Buffer): Rule | undefined {
+  if (!CHANGE_CODES.has(decodeHeader(bytes).code)) return undefined;
   try {
-    if (xid === LedgerXid.owe) ledger.owe(decodeMessage(bytes).message);
-    else if (xid === LedgerXid.paid) ledger.forget(decodeMessage(bytes).message);
-    else if (CHANGE_CODES.has(code)) ledger.note(decodeMessage(bytes).message, version);
+    const { message } = decodeMessage(bytes);
+    return isRule(message) ? message : undefined;
   } catch (error) {
     // A case may send a malformed message on purpose.
-    if (!(error instanceof MalformedMessage)) throw error;
+    if (error instanceof MalformedMessage) return undefined;
+    throw error;
   }
-  return xid === LedgerXid.owe || xid === LedgerXid.paid ? 'keep' : 'forward';
 }
 
 /** Closes the link when the switch stops answering, even while no case is asking anything. */
@@ -43,22 +42,23 @@ export function watchForSilence(link: Link): void {
 
 export class Relay {
   private readonly server = createServer();
-  private device: Link | undefined;
   private worker: Link | undefined;
 
-  constructor(public ledger: Ledger) {}
+  /** `onRule` hears of each change before the switch does. */
+  constructor(
+    private readonly device: Link,
+    private readonly onRule: (rule: Rule, version: number) => void,
+  ) {
+    device.on('message', (bytes) => this.worker?.send(bytes));
+    device.once('lost', () => this.worker?.close());
+  }
 
-  /** `reach` gives the switch's connection for each worker that calls, or nothing to hang up. */
-  async listen(path: string, reach: () => Promise<Link | undefined>): Promise<void> {
-    const admit = async (socket: Socket): Promise<void> => {
-      const device = await reach();
-      if (!device) socket.destroy();
-      else
-        this.join(device, await Link.open(socket, 'A worker', HELLO_TIMEOUT_MS, [device.version]));
-    };
+  async listen(path: string): Promise<void> {
     this.server.on('connection', (socket) => {
-      socket.on('error', () => socket.destroy());
-      admit(socket).catch(() => socket.destroy());
+      Link.open(socket, 'A worker', HELLO_TIMEOUT_MS, [this.device.version]).then(
+        (worker) => this.admit(worker),
+        () => socket.destroy(),
+      );
     });
     await once(this.server.listen(path), 'listening');
   }
@@ -68,17 +68,14 @@ export class Relay {
     this.server.close();
   }
 
-  private join(device: Link, worker: Link): void {
-    if (device !== this.device) {
-      this.device = device;
-      device.on('message', (bytes) => this.worker?.send(bytes));
-      device.once('lost', () => this.worker?.close());
-    }
+  private admit(worker: Link): void {
     this.worker?.close();
     this.worker = worker;
-    if (device.lost) worker.close();
+    if (this.device.lost) worker.close();
     worker.on('message', (bytes) => {
-      if (enterInLedger(this.ledger, bytes) === 'forward') device.send(bytes);
+      const rule = ruleIn(bytes);
+      if (rule) this.onRule(rule, this.device.version);
+      this.device.send(bytes);
     });
   }
 }

@@ -7,10 +7,10 @@ import { RigError } from '../system/errors.js';
 import { pollUntil } from '../system/waiting.js';
 import { witnessAddress } from '../traffic/cable.js';
 import type { Prober } from '../traffic/prober.js';
+import type { RunContext } from './calls.js';
 import { CASE_COOKIE, deletionOfFlows, RIG_COOKIE } from './cookies.js';
-import type { RunContext } from './run-context.js';
 
-type Rig = Pick<RunContext, 'ports' | 'tables' | 'layout'>;
+export type Rig = Pick<RunContext, 'ports' | 'tables' | 'layout'>;
 
 const ABOVE_EVERY_CASE = 0xfff0;
 const BELOW_EVERY_CASE = 1;

@@ -1,14 +1,28 @@
-// What a run must put back on a switch and what it has added, on disk before the switch hears of it.
-import { appendFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
+// OpenFlow changes in the undo log. Its entries are what the run found, and its notes what the run added.
+import { BATCH, type Channel } from '../openflow/channel.js';
 import { decodeMessage, encodeMessage, type Envelope } from '../openflow/codec.js';
+import { ReservedMeter } from '../openflow/reserved.js';
+import { meterDeletion } from '../openflow/rules.js';
 import { formatMessage } from '../openflow/text/print.js';
 import type { Message } from '../openflow/v13/messages.js';
-import { journalPath, readJournal, userUndoFolder, writeJournal } from '../system/undo-log-file.js';
-import { hasHarnessCookie, placeOf, type Rule } from './switch-rules.js';
+import { OPENFLOW_10, supportedVersions } from '../openflow/versions.js';
+import { type UndoEntry, userUndoFolder } from '../system/undo-log-file.js';
+import { UndoLog } from '../system/undo-log.js';
+import { CASE_COOKIE, deletionOfFlows, OWNER_MASK, tablesTaughtBy } from './cookies.js';
+import { hasHarnessCookie, placeOf, removalOf, type Rule } from './switch-rules.js';
+
+/** The message that takes a change back, and the version of the connection that it needs. */
+export interface Reversal {
+  message: Message;
+  version: number;
+}
+
+export type RuleLog = UndoLog<Reversal>;
 
 /** Hardware reports a rate as it has rounded it. */
 const RATE_ROUNDING = 0.05;
-const GONE = 'gone';
+/** Beyond this many, one request for all meters stands in for one each, where that is safe. */
+const MANY_METERS = 1000;
 /** Starts the place of a message that undoes a vendor's change. Its bytes follow. */
 const OWED = 'owed ';
 
@@ -29,91 +43,114 @@ function areAlike(marks: readonly string[], others: readonly string[]): boolean 
   );
 }
 
-function owedPlace(undo: Message, version: number): string {
-  return OWED + encodeMessage(undo, 0, version).toString('hex');
+const decodeHex = (hex: string): Envelope => decodeMessage(Buffer.from(hex, 'hex'));
+
+/** Without the key of a datapath, for a switch that ends with the run. */
+export function openRuleLog(datapathKey?: string): Promise<RuleLog> {
+  if (datapathKey === undefined) return UndoLog.open({ identity: '' });
+  const place = { folder: userUndoFolder(), key: datapathKey.replaceAll(' ', '-') };
+  return UndoLog.open({ place, identity: datapathKey });
 }
 
-export class RuleJournal {
-  readonly path: string;
-  /** Only appended to, and not flushed: a case may add 65,536 meters, or change one in mid-trial. */
-  private readonly logPath: string;
+/** Starts the log with the messages that make the switch as it was found. */
+export function noteFound(log: RuleLog, found: readonly Message[], version: number): void {
+  const entryOf = (message: Message): UndoEntry => ({
+    what: formatMessage(message),
+    undo: [encodeMessage(message, 0, version).toString('hex')],
+  });
+  log.reset(found.map(entryOf));
+}
 
-  constructor(private readonly key: string) {
-    this.path = journalPath(userUndoFolder(), key.replaceAll(' ', '-'));
-    this.logPath = this.path.replace(/\.json$/, '.log');
-  }
+/** None if no run has the switch. */
+export function foundIn(log: RuleLog): Envelope[] {
+  return log.entries.map(({ undo }) => decodeHex(undo.join('')));
+}
 
-  /** The messages that make the switch as it was found. None if no run has it. */
-  found(): Envelope[] {
-    const entries = readJournal(this.path)?.entries ?? [];
-    return entries.map(({ undo }) => decodeMessage(Buffer.from(undo.join(''), 'hex')));
-  }
+/** In OpenFlow 1.0, a modify request that finds no flow adds one. */
+function mayAdd(rule: Rule, version: number): boolean {
+  if (rule.command === 'add') return true;
+  if (rule.command !== 'modify' && rule.command !== 'modifyStrict') return false;
+  return rule.type !== 'flowMod' || (version === OPENFLOW_10 && rule.cookieMask === 0n);
+}
 
-  begin(found: readonly Message[], version: number): void {
-    const entries = found.map((message) => ({
-      what: formatMessage(message),
-      undo: [encodeMessage(message, 0, version).toString('hex')],
-    }));
-    rmSync(this.logPath, { force: true });
-    writeJournal(this.path, { key: this.key, identity: this.key, entries });
-  }
-
-  /** A flow with the harness's cookie needs no entry. */
-  noteAdded(rule: Rule): void {
-    if (!hasHarnessCookie(rule)) this.append([[placeOf(rule), marksOf(rule).join(' ')]]);
-  }
-
-  noteGone(places: readonly string[]): void {
-    this.append(places.map((place) => [place, GONE]));
-  }
-
-  noteOwed(undo: Message, version: number): void {
-    this.append([[owedPlace(undo, version), '']]);
-  }
-
-  notePaid(undo: Message, version: number): void {
-    this.noteGone([owedPlace(undo, version)]);
-  }
-
-  /** The latest comes first. */
-  owed(): Envelope[] {
-    const places = [...this.readLog().keys()].filter((place) => place.startsWith(OWED));
-    return places
-      .reverse()
-      .map((place) => decodeMessage(Buffer.from(place.slice(OWED.length), 'hex')));
-  }
-
-  /** Gives the test of whether a rule on the switch is one that the run added. */
-  additions(): (rule: Rule) => boolean {
-    const added = this.readLog();
-    return (rule) =>
-      hasHarnessCookie(rule) ||
-      [...(added.get(placeOf(rule)) ?? [])].some((marks) =>
-        areAlike(marks.split(' ').filter(Boolean), marksOf(rule)),
-      );
-  }
-
-  end(): void {
-    writeJournal(this.path, { key: this.key, identity: this.key, entries: [] });
-    rmSync(this.logPath, { force: true });
-  }
-
-  /** The marks of what may be in each place. */
-  private readLog(): Map<string, Set<string>> {
-    const added = new Map<string, Set<string>>();
-    const text = existsSync(this.logPath) ? readFileSync(this.logPath, 'utf8') : '';
-    for (const line of text.split('\n')) {
-      const [place = '', marks] = line.split('\t');
-      if (marks === GONE) added.delete(place);
-      else if (marks !== undefined)
-        added.set(place, (added.get(place) ?? new Set<string>()).add(marks));
+/** Call it before the switch hears of the rule, so that nothing is missed if the answer never comes. */
+export function noteChange(
+  log: RuleLog,
+  rule: Rule,
+  version: number,
+  foreignMeters: readonly number[],
+): void {
+  if (!mayAdd(rule, version)) return;
+  if (rule.type === 'flowMod' && hasHarnessCookie(rule)) {
+    if ((rule.cookie & OWNER_MASK) !== CASE_COOKIE) return;
+    for (const table of [rule.tableId, ...tablesTaughtBy(rule)]) {
+      const message = deletionOfFlows(table, CASE_COOKIE);
+      log.note(`table ${table} in version ${version}`, '', { message, version });
     }
-    return added;
+    return;
   }
+  const place = placeOf(rule);
+  // What was there before stays until the run ends, and is then put back as it was.
+  const wasThere =
+    rule.type === 'meterMod'
+      ? rule.meterId === ReservedMeter.all || foreignMeters.includes(rule.meterId)
+      : rule.type === 'groupMod' && rule.command === 'modify' && !log.notes.get(place)?.undo;
+  const reversal = wasThere ? undefined : { message: removalOf(rule, version), version };
+  log.note(place, marksOf(rule).join(' '), reversal);
+}
 
-  private append(lines: readonly string[][]): void {
-    appendFileSync(this.logPath, lines.map((line) => `${line.join('\t')}\n`).join(''), {
-      mode: 0o600,
-    });
+/** For a change that the harness cannot read, such as a vendor's. */
+export function noteOwed(log: RuleLog, hex: string): void {
+  log.note(OWED + hex, '', decodeHex(hex));
+}
+
+/** The latest comes first. */
+export function owedIn(log: RuleLog): Envelope[] {
+  const places = [...log.notes.keys()].filter((place) => place.startsWith(OWED));
+  return places.reverse().map((place) => decodeHex(place.slice(OWED.length)));
+}
+
+/** Whether a rule on the switch is one that the run added. */
+export function isAddition(log: RuleLog, rule: Rule): boolean {
+  const noted = [...(log.notes.get(placeOf(rule))?.marks ?? [])];
+  return (
+    hasHarnessCookie(rule) ||
+    noted.some((marks) => areAlike(marks.split(' ').filter(Boolean), marksOf(rule)))
+  );
+}
+
+/** Flows go before the groups and meters that they use. What is owed goes last, the latest first. */
+function inOrder(due: readonly [string, Message][], hasForeignMeters: boolean): Message[] {
+  const of = (kind: string): Message[] =>
+    due.flatMap(([place, message]) => (place.startsWith(kind) ? [message] : []));
+  let meters = of('meter ');
+  if (meters.length > MANY_METERS && !hasForeignMeters) {
+    const virtual = meters.filter((one) => 'meterId' in one && one.meterId > ReservedMeter.max);
+    meters = [meterDeletion(ReservedMeter.all), ...virtual];
+  }
+  return [...of('table '), ...of('flow '), ...of('group '), ...meters, ...of(OWED).reverse()];
+}
+
+export interface UndoScope {
+  /** Notes that stay. */
+  except?: ReadonlySet<string>;
+  hasForeignMeters?: boolean;
+  /** Asked only if a change was made over that version. */
+  channelFor(version: number): Channel | Promise<Channel>;
+}
+
+/** Takes back what this process has noted. A refusal here means that the thing was never there. */
+export async function undoNotes(log: RuleLog, scope: UndoScope): Promise<void> {
+  for (const version of supportedVersions) {
+    const due = [...log.notes].flatMap(([place, { undo }]): [string, Message][] =>
+      undo?.version === version && !scope.except?.has(place) ? [[place, undo.message]] : [],
+    );
+    if (due.length === 0) continue;
+    const channel = await scope.channelFor(version);
+    const messages = inOrder(due, scope.hasForeignMeters === true);
+    for (let start = 0; start < messages.length; start += BATCH)
+      await channel.attempt(messages.slice(start, start + BATCH));
+    // Only now: a deletion that is lost with the connection must leave its note.
+    log.forget(due.map(([place]) => place));
   }
 }

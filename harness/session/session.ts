@@ -1,121 +1,184 @@
-// A run's time on an open testbed: from the checks before its first flow to handing the switch back.
+// One run's hold on an open testbed, from the checks before its first flow to handing the switch back.
 import { join } from 'node:path';
-import { isVirtual } from '../drivers/registry.js';
-import { Findings } from '../fixtures/findings.js';
-import { ChannelLost } from '../openflow/link.js';
-import { OPENFLOW_10 } from '../openflow/versions.js';
-import { plainText } from '../report/terminal.js';
-import { messageOf } from '../system/errors.js';
+import type { CaseLog } from '../report/case-log.js';
+import { type CallServer, serveCalls } from '../system/calls.js';
+import { messageOf, Unsupported } from '../system/errors.js';
 import { awaitLinks, requireLinks } from '../testbed/links.js';
-import type { Testbed } from '../testbed/testbed.js';
-import type { Topology } from '../testbed/topology.js';
+import { type ControlConnection, type Testbed, usableTables } from '../testbed/testbed.js';
+import {
+  type CaseListener,
+  NO_OPENFLOW,
+  type RunContext,
+  SESSION_VARIABLE,
+  type SessionCalls,
+  setFinding,
+} from './calls.js';
+import { ControlPlane } from './control-plane.js';
 import { LinkWatch } from './link-watch.js';
-import type { Holder, LockRequest } from './lock.js';
-import { lookAfterLostSwitch } from './lost-switch.js';
+import { watchForSilence } from './relay.js';
+import { lockRequestOf, type SessionRequest, tellUser } from './request.js';
+import { samplingOf } from './sampling.js';
 import { countRules } from './switch-rules.js';
-import { borrowSwitch, type Custody, LEFT_FOR_LATER, ownSwitch } from './take-over.js';
+import { borrowSwitch, type HeldSwitch, ownSwitch } from './take-over.js';
 
-/** Who wants the testbed, and on what terms. */
-export interface Visit {
-  topology: Topology;
-  holder: Holder;
-  request: { wait?: boolean; takeOver?: boolean };
+export interface SessionOptions extends SessionRequest {
+  /** `findings` is the result's own list, which the session adds to. */
+  run: Pick<RunContext, 'runtimeDir' | 'outDir' | 'seed' | 'replayPath' | 'profile' | 'findings'>;
+  interrupt: AbortSignal;
 }
 
-type RunVisit = Visit & { outDir: string };
-
-export interface Stay extends Pick<Custody, 'newLedger'> {
-  links: LinkWatch;
-  /** Names work for `end`, which leaves it out if the switch is lost. */
-  beforeEnd(cleanUp: () => Promise<void>): void;
-  /** Hands the switch back. Gives what went wrong, with the run or with that. */
-  end(): Promise<string[]>;
+/** Something that has happened to the testbed, after which no verdict can be trusted. */
+export interface Incident {
+  reason: string;
+  isChannelLost: boolean;
 }
 
 const TAKEN_OVER_FILE = 'taken-over.txt';
 
-export function tellUser(remarks: readonly string[]): void {
-  for (const remark of remarks) console.log(plainText(remark));
-}
+export class Session {
+  readonly context: RunContext;
+  /** Hears of each case that a worker begins and ends. */
+  listener: CaseListener | undefined;
+  private readonly links: LinkWatch;
+  private readonly sampling: ReturnType<typeof samplingOf>;
+  private readonly loss = new AbortController();
+  private readonly keptLogs = new Map<string, CaseLog>();
+  private control: ControlPlane | undefined;
+  private server: CallServer | undefined;
 
-export function lockRequestOf({ holder, request }: Visit, interrupt: AbortSignal): LockRequest {
-  const ifTaken = request.wait
-    ? { wait: (text: string): void => tellUser([text]) }
-    : { advice: 'Add --wait to start when it is free.' };
-  return { holder, interrupt, ifTaken };
-}
-
-export function usableTables({
-  deviations,
-  tableCount,
-  channel,
-}: Pick<Testbed, 'deviations' | 'tableCount' | 'channel'>): number[] {
-  // In OpenFlow 1.0 the switch chooses a flow's table.
-  if (channel.link.version === OPENFLOW_10) return [0];
-  return deviations.tables ?? Array.from({ length: Math.max(1, tableCount) }, (_, id) => id);
-}
-
-async function borrow(
-  job: RunVisit,
-  testbed: Testbed,
-  runtimeDir: string,
-  interrupt: AbortSignal,
-): Promise<Custody> {
-  requireLinks(
-    await awaitLinks(
-      testbed.ports.map((port) => port.interface),
-      interrupt,
-    ),
-  );
-  const custody = await borrowSwitch(testbed.channel, {
-    lockRequest: lockRequestOf(job, interrupt),
-    device: testbed.device,
-    tables: usableTables(testbed),
-    takeOver: job.request.takeOver === true,
-    savePath: join(job.outDir, TAKEN_OVER_FILE),
-    tell: tellUser,
-  });
-  if (custody.foreign.length > 0)
-    new Findings(runtimeDir).set({
-      key: 'rig.foreign',
-      name: 'Left on the switch during the run',
-      value: `${countRules(custody.foreign)} that switchproof did not put there`,
-      data: custody.foreign.length,
-    });
-  return custody;
-}
-
-export async function beginStay(
-  job: RunVisit,
-  testbed: Testbed,
-  runtimeDir: string,
-  interrupt: AbortSignal,
-): Promise<Stay> {
-  const isOwn = isVirtual(job.topology.device);
-  const custody = await (isOwn
-    ? ownSwitch(testbed.channel)
-    : borrow(job, testbed, runtimeDir, interrupt));
-  const links = new LinkWatch(testbed);
-  const cleanUps: (() => Promise<void>)[] = [];
-  const end = async (): Promise<string[]> => {
-    const troubles: string[] = [];
-    const noteUnlessLost = (error: unknown): void => {
-      if (error instanceof ChannelLost) throw error;
-      troubles.push(messageOf(error));
+  private constructor(
+    private readonly options: SessionOptions,
+    private readonly testbed: Testbed,
+  ) {
+    const { ports, layout, deviations, device, openflow } = testbed;
+    this.links = new LinkWatch(testbed);
+    this.sampling = samplingOf(options.topology, device.sampling);
+    this.context = {
+      ...options.run,
+      ports,
+      layout,
+      deviations,
+      tables: openflow ? usableTables(deviations, openflow) : [],
+      foreignMeters: [],
+      sampling: this.sampling.offer,
+      stages: [],
     };
-    try {
-      // Nothing is sent to a switch that has fallen silent: it might act on it much later.
-      await testbed.channel.barrier().catch(noteUnlessLost);
-      for (const cleanUp of cleanUps) await cleanUp().catch(noteUnlessLost);
-      return [...troubles, ...(await custody.handBack(testbed.channel))];
-    } catch (error) {
-      troubles.push(messageOf(error));
-      if (!(error instanceof ChannelLost)) return isOwn ? troubles : [...troubles, LEFT_FOR_LATER];
-      testbed.channel.link.close();
-      const lost = { testbed, custody, links, tables: usableTables(testbed), interrupt };
-      return [...troubles, ...(await lookAfterLostSwitch(lost))];
+    if (openflow?.channel.link.lost) this.loss.abort();
+    openflow?.channel.link.once('lost', () => this.loss.abort());
+  }
+
+  /** Takes the switch, unless it is in use. Whatever happens afterwards, `end` must follow. */
+  static async open(options: SessionOptions, testbed: Testbed): Promise<Session> {
+    const { topology, interrupt } = options;
+    const { openflow, ports } = testbed;
+    if (openflow) watchForSilence(openflow.channel.link);
+    const interfaces = ports.map((port) => port.interface);
+    if (!topology.driver.isVirtual) requireLinks(await awaitLinks(interfaces, interrupt));
+    const session = new Session(options, testbed);
+    if (openflow) {
+      const rig = { ...session.context, isPinned: topology.openflow !== undefined };
+      session.control = new ControlPlane(openflow, await session.hold(openflow), rig);
     }
-  };
-  const beforeEnd = (cleanUp: () => Promise<void>): void => void cleanUps.push(cleanUp);
-  return { newLedger: custody.newLedger, links, beforeEnd, end };
+    return session;
+  }
+
+  /** Aborted when the control channel is lost. */
+  get lost(): AbortSignal {
+    return this.loss.signal;
+  }
+
+  /** What a worker needs in its environment to call the session. */
+  get workerEnvironment(): Record<string, string> {
+    return { [SESSION_VARIABLE]: this.socketPath };
+  }
+
+  /** Installs the rig's flows, and starts to serve workers. */
+  async start(): Promise<void> {
+    this.context.relayPath = await this.control?.start();
+    // What cannot be stopped when a worker ends is tried again, and reported, by `end`.
+    const onHangUp = (): Promise<void> => this.sampling.stop().catch(() => undefined);
+    this.server = await serveCalls(this.socketPath, this.calls(), onHangUp);
+  }
+
+  /** What a plan's set-up has done to the switch and the links stays until the run ends. */
+  async keepSetUp(): Promise<void> {
+    this.links.restart();
+    await this.control?.keepSetUp();
+  }
+
+  async undoChanges(): Promise<void> {
+    await this.control?.undoChanges();
+  }
+
+  incident(): Incident | undefined {
+    const { device, openflow } = this.testbed;
+    const lost = openflow?.channel.link.lost;
+    if (lost)
+      return { reason: [lost.message, device.postMortem()].join(' ').trim(), isChannelLost: true };
+    const reason = this.links.trouble() ?? (openflow ? undefined : device.postMortem());
+    return reason === undefined ? undefined : { reason, isChannelLost: false };
+  }
+
+  /** Hands the switch back. Gives what went wrong, with the run or with that. */
+  async end(): Promise<string[]> {
+    const { links, testbed, options } = this;
+    await this.server?.close();
+    const troubles = await this.sampling.stop().then(
+      () => [],
+      (error: unknown) => [`Sampling could not be stopped: ${messageOf(error)}`],
+    );
+    const context = { links, management: testbed.device.management, interrupt: options.interrupt };
+    return [...troubles, ...((await this.control?.end(context)) ?? [])];
+  }
+
+  private get socketPath(): string {
+    return join(this.context.runtimeDir, 'session.sock');
+  }
+
+  private async hold(openflow: ControlConnection): Promise<HeldSwitch> {
+    const { topology, request, interrupt, run } = this.options;
+    if (topology.driver.isVirtual) return ownSwitch(openflow.channel);
+    const held = await borrowSwitch(openflow.channel, {
+      lockRequest: lockRequestOf(this.options, interrupt),
+      openflow,
+      tables: this.context.tables,
+      takeOver: request.takeOver === true,
+      savePath: join(run.outDir, TAKEN_OVER_FILE),
+      tell: tellUser,
+    });
+    if (held.foreign.length > 0)
+      setFinding(run.findings, {
+        key: 'rig.foreign',
+        name: 'Left on the switch during the run',
+        value: `${countRules(held.foreign)} that switchproof did not put there`,
+        data: held.foreign.length,
+      });
+    return held;
+  }
+
+  private calls(): SessionCalls {
+    const { context, control, keptLogs, testbed } = this;
+    return {
+      ...this.sampling.calls,
+      context: () => ({ ...context, foreignMeters: control?.foreignMeters ?? [] }),
+      beginCase: (key) => this.listener?.beginCase(key),
+      endCase: (ended) => this.listener?.endCase(ended),
+      setFinding: (finding) => setFinding(context.findings, finding),
+      keepLog: ({ id, repeat, log }) => void keptLogs.set(`${id} ${repeat}`, log),
+      takeLog({ id, repeat }): CaseLog | undefined {
+        const log = keptLogs.get(`${id} ${repeat}`);
+        keptLogs.delete(`${id} ${repeat}`);
+        return log;
+      },
+      undoWith: (message) => control?.undoWith(message),
+      undoChanges: () =>
+        this.undoChanges().catch((error: unknown) => {
+          // A lost channel is reported once, as an incident.
+          if (!this.lost.aborted) throw error;
+        }),
+      openSecondConnection: () =>
+        control?.lendSecond() ?? Promise.reject(new Unsupported(NO_OPENFLOW)),
+      diagnostics: async () => testbed.device.management?.diagnostics?.(),
+    };
+  }
 }

@@ -11,7 +11,7 @@ import { takeLocks, thisCommand } from './lock.js';
 
 const MAX_PORTS = 64;
 
-export async function claimInterfaces(interfaces: readonly string[]): Promise<void> {
+export async function lockInterfaces(interfaces: readonly string[]): Promise<void> {
   if (interfaces.length === 0 || interfaces.length > MAX_PORTS)
     throw new InputError(`Name 1 to ${MAX_PORTS} interfaces, which become ports 1, 2 and so on.`);
   const twice = interfaces.find((name, index) => interfaces.indexOf(name) !== index);

@@ -6,6 +6,7 @@ import { matchTerms } from '../openflow/text/print-match.js';
 import { formatMessage } from '../openflow/text/print.js';
 import type { FlowStats } from '../openflow/v13/flows.js';
 import type { Message, MessageOf } from '../openflow/v13/messages.js';
+import type { MeterConfig } from '../openflow/v13/meters.js';
 import { Inexpressible, OPENFLOW_10 } from '../openflow/versions.js';
 import { CASE_COOKIE, OWNER_MASK, RIG_COOKIE } from './cookies.js';
 
@@ -77,22 +78,23 @@ async function readFlows(channel: Channel, tables: readonly number[]): Promise<F
   }
 }
 
-/** In an order in which they can be added: meters, groups, flows. */
-export async function readRules(channel: Channel, tables: readonly number[]): Promise<Rule[]> {
+export async function readMeters(channel: Channel): Promise<MeterConfig[]> {
   const meters = [
     ...(await orNone(() => channel.query({ type: 'meterConfig', meterId: ReservedMeter.all }))),
     ...(await orNone(() =>
       channel.query({ type: 'meterConfig', meterId: ReservedMeter.controller }),
     )),
   ];
+  return [...new Map(meters.map((meter) => [meter.meterId, meter])).values()];
+}
+
+/** In an order in which they can be added: meters, groups, flows. */
+export async function readRules(channel: Channel, tables: readonly number[]): Promise<Rule[]> {
+  const meters = await readMeters(channel);
   const groups = await orNone(() => channel.query({ type: 'groupDescription' }));
   const flows = await readFlows(channel, tables);
   return [
-    ...[...new Map(meters.map((meter) => [meter.meterId, meter])).values()].map((meter): Rule => ({
-      type: 'meterMod',
-      command: 'add',
-      ...meter,
-    })),
+    ...meters.map((meter): Rule => ({ type: 'meterMod', command: 'add', ...meter })),
     ...groups.map((group): Rule => ({ type: 'groupMod', command: 'add', ...group })),
     ...flows.map(
       ({
@@ -106,13 +108,16 @@ export async function readRules(channel: Channel, tables: readonly number[]): Pr
         instructions,
       }): Rule => ({
         ...flowMessage({ table: tableId, priority, cookie, flags }),
-        ...{ idleTimeout, hardTimeout, match, instructions },
+        idleTimeout,
+        hardTimeout,
+        match,
+        instructions,
       }),
     ),
   ];
 }
 
-function removalOf(rule: Rule, version: number): Message {
+export function removalOf(rule: Rule, version: number): Message {
   if (rule.type === 'meterMod') return meterDeletion(rule.meterId);
   if (rule.type === 'groupMod') return { ...rule, command: 'delete', buckets: [] };
   const tableId = version === OPENFLOW_10 ? 0 : rule.tableId;

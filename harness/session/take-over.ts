@@ -1,19 +1,16 @@
 // A switch in a run's hands: whose rules are on it, and how it is handed back as it was found.
 import { writeFileSync } from 'node:fs';
-import type { RunningDevice } from '../drivers/driver.js';
 import type { Channel } from '../openflow/channel.js';
 import { encodeMessage } from '../openflow/codec.js';
 import { WHOLE_FRAME } from '../openflow/reserved.js';
 import { formatMessage } from '../openflow/text/print.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
 import { isExpressible, OPENFLOW_10, OPENFLOW_13 } from '../openflow/versions.js';
-import { JournalledLedger } from '../runner/lab/journalled-ledger.js';
 import { messageOf, RigError } from '../system/errors.js';
-import { Ledger } from './cookies.js';
 import { datapathOf } from './lock-keys.js';
 import { type LockRequest, takeLocks } from './lock.js';
-import { putBack, recover } from './put-back.js';
-import { RuleJournal } from './rule-changes.js';
+import { putBack, type Reach, recover } from './put-back.js';
+import { noteFound, openRuleLog, type RuleLog } from './rule-changes.js';
 import {
   countRules,
   hasHarnessCookie,
@@ -24,11 +21,8 @@ import {
   type Rule,
 } from './switch-rules.js';
 
-export interface Terms {
+export interface BorrowOptions extends Reach {
   lockRequest: LockRequest;
-  device: Pick<RunningDevice, 'connect' | 'identity'>;
-  /** The flow tables that the run may use. */
-  tables: readonly number[];
   takeOver: boolean;
   /** Where to list what is taken over. Without it, nothing of anyone else's is refused or removed. */
   savePath?: string;
@@ -36,15 +30,15 @@ export interface Terms {
   tell(remarks: readonly string[]): void;
 }
 
-export interface Custody {
+export interface HeldSwitch {
   /** Other people's rules that stay on the switch. */
   foreign: Rule[];
-  newLedger: (foreignMeters: readonly number[], version: number) => Ledger;
+  undoLog: RuleLog;
   /** Whether a new connection leads to this switch. */
   isBehind(channel: Channel): Promise<boolean>;
   /** Gives what is not as it was found. */
   handBack(channel: Channel): Promise<string[]>;
-  /** For a lost switch. Ends the custody, and says so, if the driver's own undo leaves nothing to do. */
+  /** For a lost switch. Empties the undo log, and says so, if the driver's own undo leaves nothing to do. */
   writeOff(): boolean;
 }
 
@@ -75,12 +69,12 @@ function askForPacketIns(channel: Channel, settings: MessageOf<'setConfig'>): Pr
 function requireVacant(
   rules: readonly Rule[],
   foreign: readonly Rule[],
-  { savePath }: Terms,
+  { savePath }: BorrowOptions,
 ): void {
   const marked = rules.filter(hasHarnessCookie);
   if (marked.length > 0)
     throw new RigError(
-      `The switch holds ${countRules(marked)} of a switchproof run that this host has no journal of. ` +
+      `The switch holds ${countRules(marked)} of a switchproof run that this host has no undo log of. ` +
         'It may be going on from another host. If it is over, add --take-over, which removes them.',
     );
   if (foreign.length > 0 && savePath !== undefined)
@@ -96,11 +90,11 @@ function requireFaithfulView({ link }: Channel, rules: readonly Rule[]): void {
 }
 
 /** For a switch that ends with the run. */
-export async function ownSwitch(channel: Channel): Promise<Custody> {
+export async function ownSwitch(channel: Channel): Promise<HeldSwitch> {
   await askForPacketIns(channel, await readSettings(channel));
   return {
     foreign: [],
-    newLedger: (foreignMeters) => new Ledger(foreignMeters),
+    undoLog: await openRuleLog(),
     isBehind: () => Promise.resolve(false),
     handBack: () => Promise.resolve([]),
     writeOff: () => true,
@@ -108,16 +102,16 @@ export async function ownSwitch(channel: Channel): Promise<Custody> {
 }
 
 /** The switch stays locked until this process ends. */
-export async function borrowSwitch(channel: Channel, terms: Terms): Promise<Custody> {
-  const { lockRequest, tables, takeOver, savePath } = terms;
+export async function borrowSwitch(channel: Channel, options: BorrowOptions): Promise<HeldSwitch> {
+  const { lockRequest, tables, takeOver, savePath } = options;
   const datapath = await datapathOf(channel);
   await takeLocks([datapath], lockRequest);
-  const journal = new RuleJournal(datapath.key);
-  terms.tell(await recover(channel, journal, terms));
+  const undoLog = await openRuleLog(datapath.key);
+  options.tell(await recover(channel, undoLog, options));
   const isForeign = (rule: Rule): boolean => !hasHarnessCookie(rule) && !isSwitchsOwn(rule, tables);
   const rules = await readRules(channel, tables);
   let foreign = rules.filter(isForeign);
-  if (!takeOver) requireVacant(rules, foreign, terms);
+  if (!takeOver) requireVacant(rules, foreign, options);
 
   const settings = await readSettings(channel);
   // A case may replace a table-miss entry, and a meter takes its flows with it, so all are kept.
@@ -136,29 +130,28 @@ export async function borrowSwitch(channel: Channel, terms: Terms): Promise<Cust
   if (savePath !== undefined && inTheWay.length > 0) {
     requireFaithfulView(channel, inTheWay);
     writeFileSync(savePath, inTheWay.map((rule) => `${formatMessage(rule)}\n`).join(''));
-    terms.tell([`Took over ${countRules(inTheWay)}, saved in ${savePath}.`]);
+    options.tell([`Took over ${countRules(inTheWay)}, saved in ${savePath}.`]);
   }
-  journal.begin([settings, ...kept], channel.link.version);
+  noteFound(undoLog, [settings, ...kept], channel.link.version);
   try {
     await removeRules(channel, [...rules.filter(hasHarnessCookie), ...inTheWay]);
     if (inTheWay.length > 0) foreign = (await readRules(channel, tables)).filter(isForeign);
     await askForPacketIns(channel, settings);
   } catch (error) {
-    const { problems } = await putBack(channel, journal, terms).catch(() => ({
+    const { problems } = await putBack(channel, undoLog, options).catch(() => ({
       problems: [LEFT_FOR_LATER],
     }));
     throw new RigError([messageOf(error), ...problems].join(' '));
   }
   return {
     foreign,
-    newLedger: (foreignMeters, version) =>
-      new JournalledLedger(foreignMeters, journal, channel, version),
+    undoLog,
     isBehind: async (other) => (await datapathOf(other)).key === datapath.key,
-    handBack: async (current) => (await putBack(current, journal, terms)).problems,
+    handBack: async (current) => (await putBack(current, undoLog, options)).problems,
     writeOff(): boolean {
-      // A driver that logs in has made the bridge or instance, and removes it with all its rules.
-      if (!terms.device.identity || inTheWay.length > 0) return false;
-      journal.end();
+      // The driver has made the bridge or instance, and removes it with all its rules.
+      if (!options.openflow.isMadeForRun || inTheWay.length > 0) return false;
+      undoLog.reset();
       return true;
     },
   };

@@ -1,22 +1,23 @@
 // What the result says of the device and the network around it.
-import { versionName } from '../openflow/codec.js';
+import { versionName } from '../openflow/versions.js';
 import type { DeviceRecord, Network } from '../report/record.js';
 import type { End, Graph } from '../testbed/network/graph.js';
-import type { Testbed } from '../testbed/testbed.js';
+import { greet, type Testbed } from '../testbed/testbed.js';
 
 export function deviceRecord(driver: string, testbed: Testbed): DeviceRecord {
-  const { description, device } = testbed;
+  const { openflow, device } = testbed;
+  const description = openflow?.description;
   return {
     driver,
-    vendor: description.manufacturer,
-    model: description.hardware,
-    firmware: description.software,
-    serialNumber: description.serialNumber,
+    vendor: description?.manufacturer ?? '',
+    model: description?.hardware ?? '',
+    firmware: description?.software ?? '',
+    serialNumber: description?.serialNumber ?? '',
     ...device.identity,
-    datapathId: testbed.datapathId.toString(16).padStart(16, '0'),
+    datapathId: openflow?.datapathId.toString(16).padStart(16, '0') ?? '',
     // The reference switch is no hardware, whichever driver reaches it.
-    emulated: device.emulated || description.manufacturer === 'switchproof',
-    openflowVersion: versionName(testbed.channel.link.version),
+    emulated: device.emulated || description?.manufacturer === 'switchproof',
+    openflowVersion: openflow ? versionName(openflow.channel.link.version) : '',
     ports: testbed.ports.map((one) => ({
       port: one.port,
       name: one.name,
@@ -35,17 +36,12 @@ export async function freshDeviceRecord(
   driver: string,
   testbed: Testbed,
 ): Promise<DeviceRecord | undefined> {
-  const { channel, device } = testbed;
-  if (device.identity && !device.identify) return undefined;
+  const { openflow, device } = testbed;
   try {
-    const { datapathId } = await channel.request({ type: 'featuresRequest' }, 'featuresReply');
-    const description = await channel.query({ type: 'description' });
-    const identity = await device.identify?.();
     return deviceRecord(driver, {
       ...testbed,
-      datapathId,
-      description,
-      device: { ...device, identity },
+      openflow: openflow && (await greet({ connect: openflow.connect }, openflow.channel)),
+      device: { ...device, identity: await device.management?.identify() },
     });
   } catch {
     // A switch that is lost is reported by the clean-up.

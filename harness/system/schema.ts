@@ -34,3 +34,39 @@ export function wholeNumber(min: number, max: number): z.ZodInt {
 export function textField(what: string): z.ZodString {
   return z.string(mustBe(what)).min(1).max(2000);
 }
+
+const TYPE_NAMES: Record<string, string> = {
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'fields',
+  record: 'fields',
+};
+
+function expectationOf(issue: z.core.$ZodRawIssue): string | undefined {
+  switch (issue.code) {
+    case 'invalid_type':
+      return TYPE_NAMES[issue.expected];
+    case 'invalid_value':
+      return `one of ${issue.values.map(String).join(', ')}`;
+    case 'invalid_format':
+      return issue.format === 'regex'
+        ? `of the form ${issue.pattern ?? ''}`
+        : `a valid ${issue.format}`;
+    case 'too_small':
+      return `${issue.inclusive ? 'at least' : 'over'} ${issue.minimum}${issue.origin === 'number' ? '' : ' long'}`;
+    case 'too_big':
+      return `${issue.inclusive ? 'at most' : 'under'} ${issue.maximum}${issue.origin === 'number' ? '' : ' long'}`;
+    default:
+      return undefined;
+  }
+}
+
+/** For a schema that has no message of its own, as that of a user's driver may not. */
+export function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === 'unrecognized_keys') return 'is not a known field';
+  const expectation = expectationOf(issue);
+  return expectation && mustBe(expectation).error(issue);
+}

@@ -14,9 +14,15 @@ export const packageRoot: string = findRoot(fileURLToPath(new URL('.', import.me
 
 export const compiledSuitesFolder: string = join(packageRoot, 'dist/suites');
 
-/** A script that starts a process of a run, as the build has bundled it. */
+/** One of the entry points, as the build has bundled it. */
 export function bundledScript(
-  name: 'owner-process' | 'playwright-config' | 'reporter' | 'pattern-process',
+  name:
+    | 'owner-process'
+    | 'doctor-process'
+    | 'pattern-process'
+    | 'playwright-config'
+    | 'reporter'
+    | 'driver',
 ): string {
   return join(packageRoot, 'dist/bundle', `${name}.js`);
 }

@@ -1,5 +1,6 @@
-// Where a journal is kept, and how it is written so that a crash leaves the old one or the new.
+// How an undo log is kept on disk, so that a crash leaves the old one or the new.
 import {
+  appendFileSync,
   closeSync,
   existsSync,
   fsyncSync,
@@ -33,7 +34,13 @@ const fileSchema = z.object({
 });
 
 export type UndoEntry = z.infer<typeof entrySchema>;
-type JournalFile = z.infer<typeof fileSchema>;
+type UndoFile = z.infer<typeof fileSchema>;
+
+export interface UndoLogPlace {
+  folder: string;
+  /** Where the device is found, such as its address. */
+  key: string;
+}
 
 /** The user's own, which outlives a run and a reboot. */
 export function userUndoFolder(): string {
@@ -41,24 +48,24 @@ export function userUndoFolder(): string {
   return join(isAbsolute(stated) ? stated : join(homedir(), '.local/state'), 'switchproof/journal');
 }
 
-export function journalPath(folder: string, key: string): string {
+export function undoLogPath({ folder, key }: UndoLogPlace): string {
   return join(folder, `${encodeURIComponent(key)}.json`);
 }
 
-export function readJournal(path: string): JournalFile | undefined {
+export function readUndoFile(path: string): UndoFile | undefined {
   if (!existsSync(path)) return undefined;
   try {
     return fileSchema.parse(JSON.parse(readFileSync(path, 'utf8')));
   } catch {
     throw new RigError(
-      `The journal ${path} cannot be read. Check the device for what a run left, then delete it.`,
+      `The undo log ${path} cannot be read. Check the device for what a run left, then delete it.`,
     );
   }
 }
 
 /** What the next run would undo. It changes nothing. */
-export function leftoversOf(folder: string, key: string): UndoEntry[] {
-  return readJournal(journalPath(folder, key))?.entries ?? [];
+export function leftoversOf(place?: UndoLogPlace): UndoEntry[] {
+  return (place && readUndoFile(undoLogPath(place))?.entries) ?? [];
 }
 
 /** Last first, and without those that go with another. */
@@ -75,8 +82,8 @@ function flush(path: string): void {
   }
 }
 
-/** A journal without entries is no file. */
-export function writeJournal(path: string, file: JournalFile): void {
+/** A log without entries is no file. */
+export function writeUndoFile(path: string, file: UndoFile): void {
   const draft = `${path}.new`;
   try {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
@@ -89,7 +96,34 @@ export function writeJournal(path: string, file: JournalFile): void {
     flush(dirname(path));
   } catch (error) {
     throw new RigError(
-      `The journal cannot be written: ${messageOf(error)}. XDG_STATE_HOME chooses its place.`,
+      `The undo log cannot be written: ${messageOf(error)}. XDG_STATE_HOME chooses its place.`,
     );
   }
+}
+
+const GONE = 'gone';
+
+const notesPath = (path: string): string => path.replace(/\.json$/, '.log');
+
+/** For each thing that was noted and is not gone, the marks that it may have. */
+export function readNotes(path: string): Map<string, Set<string>> {
+  const notes = new Map<string, Set<string>>();
+  const text = existsSync(notesPath(path)) ? readFileSync(notesPath(path), 'utf8') : '';
+  for (const line of text.split('\n')) {
+    const [what = '', marks] = line.split('\t');
+    if (marks === GONE) notes.delete(what);
+    else if (marks !== undefined)
+      notes.set(what, (notes.get(what) ?? new Set<string>()).add(marks));
+  }
+  return notes;
+}
+
+/** Without marks, the things are gone. */
+export function appendNotes(path: string, things: readonly string[], marks: string = GONE): void {
+  const lines = things.map((what) => `${what}\t${marks}\n`);
+  appendFileSync(notesPath(path), lines.join(''), { mode: 0o600 });
+}
+
+export function removeNotes(path: string): void {
+  rmSync(notesPath(path), { force: true });
 }

@@ -11,14 +11,16 @@ import {
 } from 'yaml';
 import type { z } from 'zod';
 import { InputError, messageOf } from './errors.js';
+import { plainMessage } from './schema.js';
 import { readTextFile } from './text-file.js';
 
 type FieldPath = readonly PropertyKey[];
 
 export interface YamlFile<T> {
+  path: string;
   value: T;
   /** Such as `lab.yaml:7: ports[1].interface`. */
-  place(path: FieldPath): string;
+  place: (field: FieldPath) => string;
 }
 
 const MAX_PROBLEMS_SHOWN = 10;
@@ -55,15 +57,8 @@ function keepAsText(document: Document, fields: readonly string[]): void {
   });
 }
 
-/**
- * Reads and checks a file. Every problem is named with its line and field.
- * Whatever stands under one of `textFields` is text, as it was written.
- */
-export function readYamlFile<T>(
-  path: string,
-  schema: z.ZodType<T>,
-  textFields: readonly string[] = ['firmware'],
-): YamlFile<T> {
+/** Whatever stands under one of `textFields` is text, as it was written. */
+export function parseYamlFile(path: string, textFields: readonly string[]): YamlFile<unknown> {
   const lineCounter = new LineCounter();
   const options = { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' } as const;
   // Text that was pasted from a web page has no-break spaces, which YAML takes for letters.
@@ -85,8 +80,14 @@ export function readYamlFile<T>(
   } catch (error) {
     throw new InputError(`${path}: not valid YAML. ${messageOf(error).split('\n')[0] ?? ''}.`);
   }
-  const checked = schema.safeParse(written);
-  if (checked.success) return { value: checked.data, place };
+  return { path, value: written, place };
+}
+
+/** Every problem is named with its line and field. */
+export function checkYamlFile<T>(file: YamlFile<unknown>, schema: z.ZodType<T>): YamlFile<T> {
+  const { path, value: written, place } = file;
+  const checked = schema.safeParse(written, { error: plainMessage });
+  if (checked.success) return { ...file, value: checked.data };
   if (written === undefined) throw new InputError(`${path}:1: the file is empty.`);
   const problems = checked.error.issues.flatMap((issue) =>
     (issue.code === 'unrecognized_keys' ? issue.keys.map((key) => [key]) : [[]])
@@ -97,4 +98,12 @@ export function readYamlFile<T>(
     .slice(0, MAX_PROBLEMS_SHOWN)
     .map(({ field, message }) => `${place(field)} ${message}.`);
   throw new InputError([...new Set(lines)].join('\n'));
+}
+
+export function readYamlFile<T>(
+  path: string,
+  schema: z.ZodType<T>,
+  textFields: readonly string[] = ['firmware'],
+): YamlFile<T> {
+  return checkYamlFile(parseYamlFile(path, textFields), schema);
 }

@@ -1,9 +1,14 @@
 // The guard between test traffic and a network that is in use.
 import { z } from 'zod';
+import type { PortBinding } from '../drivers/device.js';
 import { InputError } from '../system/errors.js';
 import { runProgram } from '../system/programs.js';
 import { mustBe } from '../system/schema.js';
-import type { WrittenBinding } from './topology.js';
+
+/** A binding, with where its two fields are written. */
+export interface WrittenBinding extends PortBinding {
+  places: { port: string; interface: string };
+}
 
 /** No leading dash, so that no program takes the name for an option. */
 export const interfaceName = z

@@ -1,13 +1,18 @@
 // From a topology to a device that answers, with its ports known by number.
 import type { Deviations } from '../drivers/deviations.js';
-import type { DriverContext, PortBinding, RunningDevice } from '../drivers/driver.js';
-import { startDevice } from '../drivers/registry.js';
+import type {
+  DriverSite,
+  OpenFlowCapability,
+  PortBinding,
+  StartedDevice,
+} from '../drivers/device.js';
+import { startDevice } from '../drivers/start.js';
 import { layVirtualCables } from '../drivers/virtual-cables.js';
 import { Channel, REPLY_TIMEOUT_MS } from '../openflow/channel.js';
 import { ReservedPort } from '../openflow/reserved.js';
 import type { AnswerTo } from '../openflow/v13/multipart.js';
 import type { PortDescription } from '../openflow/v13/ports.js';
-import { wireVersions } from '../openflow/versions.js';
+import { OPENFLOW_10, wireVersions } from '../openflow/versions.js';
 import { failAfter, InputError, RigError } from '../system/errors.js';
 import type { Cable } from '../traffic/cable.js';
 import { hostInterfaces } from './host-interfaces.js';
@@ -23,33 +28,41 @@ export interface TestbedPort extends Cable {
   hostMac: string;
 }
 
-export interface Testbed {
-  device: RunningDevice;
+/** The run's own OpenFlow connection, and what the switch has said of itself on it. */
+export interface ControlConnection extends OpenFlowCapability {
   channel: Channel;
+  description: AnswerTo<'description'>;
+  datapathId: bigint;
+  tableCount: number;
+}
+
+export interface Testbed {
+  device: StartedDevice;
+  /** Absent on a device without OpenFlow. */
+  openflow?: ControlConnection;
   ports: TestbedPort[];
   /** Present if Mininet has built one around the device. */
   network?: Pick<VirtualNetwork, 'graph' | 'remarks'>;
   layout: Layout;
   deviations: Deviations;
-  description: AnswerTo<'description'>;
-  datapathId: bigint;
-  tableCount: number;
   close(): Promise<void>;
 }
 
-export function portNamed(
+type NamedPort = Pick<PortDescription, 'portNo' | 'name'>;
+
+export function portNamed<Port extends NamedPort>(
   port: PortBinding['port'],
-  known: PortDescription[],
-): PortDescription | undefined {
+  known: Port[],
+): Port | undefined {
   const byName = known.find(({ name }) => name === port);
   return byName ?? known.find(({ portNo }) => `${portNo}` === `${port}`);
 }
 
-export function findPort(
+export function findPort<Port extends NamedPort>(
   port: PortBinding['port'],
-  known: PortDescription[],
+  known: Port[],
   place: string,
-): PortDescription {
+): Port {
   const found = portNamed(port, known);
   if (found) return found;
   const choices = known.map(({ portNo, name }) => `${portNo} (${name})`).join(', ');
@@ -58,14 +71,29 @@ export function findPort(
   );
 }
 
+export async function describePorts(channel: Channel): Promise<PortDescription[]> {
+  const { entries } = await channel.query({ type: 'portDescription' });
+  return entries.filter(({ portNo }) => portNo <= ReservedPort.max);
+}
+
+/** With no OpenFlow to ask, ports that have only names are numbered as they are listed. */
+function portsAsListed(ports: readonly PortBinding['port'][]): NamedPort[] {
+  const areNumbers = ports.every((port) => typeof port === 'number');
+  return ports.map((port, index) => ({
+    portNo: areNumbers ? Number(port) : index + 1,
+    name: `${port}`,
+  }));
+}
+
 async function resolvePorts(
-  channel: Channel,
-  device: RunningDevice,
+  channel: Channel | undefined,
+  device: StartedDevice,
   topology: Topology,
   loops: readonly Loop[],
 ): Promise<TestbedPort[]> {
-  const { entries } = await channel.query({ type: 'portDescription' });
-  const known = entries.filter(({ portNo }) => portNo <= ReservedPort.max);
+  const known = channel
+    ? await describePorts(channel)
+    : portsAsListed(device.ports.map(({ port }) => port));
   for (const { out, back, place } of loops)
     for (const port of [out, back]) findPort(port, known, place);
   const interfaces = await hostInterfaces();
@@ -95,21 +123,39 @@ function withRealLoops(
   return { cables, layout: { ...NO_NETWORK, loops: [...loops] } };
 }
 
-export function driverContextOf(
+export function driverSiteOf(
   { ports, loops, openflow }: Topology,
   runtimeDir: string,
   takeOver?: boolean,
-): DriverContext {
+): DriverSite {
   const loopPorts = loops.flatMap(({ out, back }) => [out, back]);
   return { runtimeDir, ports, loopPorts, openflow, takeOver, layCables: layVirtualCables };
 }
 
-export function requireOwnDatapath(device: RunningDevice, datapathId: bigint): void {
-  if ((device.datapathId ?? datapathId) !== datapathId)
+/** Asks the switch who it is. */
+export async function greet(
+  capability: OpenFlowCapability,
+  channel: Channel,
+): Promise<ControlConnection> {
+  const { datapathId, tableCount } = await channel.request(
+    { type: 'featuresRequest' },
+    'featuresReply',
+  );
+  if ((capability.datapathId ?? datapathId) !== datapathId)
     throw new RigError(
       `Another datapath (${datapathId.toString(16)}) than the one under test answered on the ` +
         'control port. Check the address, or choose a port that no other switch dials.',
     );
+  const description = await channel.query({ type: 'description' });
+  return { ...capability, channel, description, datapathId, tableCount };
+}
+
+export async function connectTo(
+  capability: OpenFlowCapability,
+  { openflow }: Topology,
+): Promise<Channel> {
+  const link = await capability.connect(openflow && [wireVersions[openflow]]);
+  return new Channel(link, REPLY_TIMEOUT_MS, 'relay');
 }
 
 export async function openTestbed(
@@ -118,7 +164,7 @@ export async function openTestbed(
   takeOver?: boolean,
 ): Promise<Testbed> {
   const network = topology.network && (await startNetwork(topology, topology.network, runtimeDir));
-  let device: RunningDevice | undefined;
+  let device: StartedDevice | undefined;
   let channel: Channel | undefined;
   const close = async (): Promise<void> => {
     channel?.link.close();
@@ -126,30 +172,35 @@ export async function openTestbed(
     await network?.stop();
   };
   try {
-    device = await startDevice(topology.device, {
-      ...driverContextOf({ ...topology, loops: (network ?? topology).loops }, runtimeDir, takeOver),
-      ...network?.driverContext,
+    device = await startDevice(topology.driver, {
+      ...driverSiteOf({ ...topology, loops: (network ?? topology).loops }, runtimeDir, takeOver),
+      ...network?.driverSite,
     });
-    const versions = topology.openflow && [wireVersions[topology.openflow]];
-    channel = new Channel(await device.connect(versions), REPLY_TIMEOUT_MS, 'relay');
-    const features = await channel.request({ type: 'featuresRequest' }, 'featuresReply');
-    requireOwnDatapath(device, features.datapathId);
+    channel = device.openflow && (await connectTo(device.openflow, topology));
+    const openflow = device.openflow && channel && (await greet(device.openflow, channel));
     const { loops } = network ?? topology;
     const all = await resolvePorts(channel, device, topology, loops);
     const { cables, layout } = network ? await network.join(all) : withRealLoops(all, loops);
     return {
       device,
-      channel,
+      openflow,
       ports: cables,
       network,
       layout,
       deviations: { ...device.deviations, ...topology.deviations },
-      description: await channel.query({ type: 'description' }),
-      datapathId: features.datapathId,
-      tableCount: features.tableCount,
       close,
     };
   } catch (error) {
     return failAfter(error, close);
   }
+}
+
+/** The flow tables that cases may use, in the order of the pipeline. */
+export function usableTables(
+  { tables }: Deviations,
+  { tableCount, channel }: Pick<ControlConnection, 'tableCount' | 'channel'>,
+): number[] {
+  // In OpenFlow 1.0 the switch chooses a flow's table.
+  if (channel.link.version === OPENFLOW_10) return [0];
+  return tables ?? Array.from({ length: Math.max(1, tableCount) }, (_, id) => id);
 }

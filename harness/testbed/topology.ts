@@ -1,14 +1,16 @@
 import { dirname } from 'node:path';
 import { z } from 'zod';
+import type { Driver, DriverFacts } from '../drivers/define-driver.js';
 import { deviationsSchema } from '../drivers/deviations.js';
-import type { PortBinding } from '../drivers/driver.js';
-import { deviceSchema, isVirtual, portProblem } from '../drivers/registry.js';
+import { DRIVER_CHOICES, type DriverSource, findDriver, loadDriver } from '../drivers/registry.js';
 import { settleLogin } from '../drivers/ssh/settings.js';
 import { ReservedPort } from '../openflow/reserved.js';
-import { fieldsOf, mustBe, textField } from '../system/schema.js';
+import { InputError, messageOf } from '../system/errors.js';
+import { fieldsOf, mustBe, plainMessage, textField } from '../system/schema.js';
 import { findYaml } from '../system/shipped-files.js';
-import { readYamlFile } from '../system/yaml-file.js';
-import { interfaceName } from './host-interfaces.js';
+import { checkYamlFile, parseYamlFile, type YamlFile } from '../system/yaml-file.js';
+import { interfaceName, type WrittenBinding } from './host-interfaces.js';
+import { knownIssuesSchema } from './known-issues.js';
 import {
   type Loop,
   loopsSchema,
@@ -30,32 +32,13 @@ const binding = fieldsOf({
   interface: interfaceName,
 });
 
-// No spaces or signs, so that `< 2.6` is not taken for 2.6.
-const firmwareVersion = z.string(mustBe('a version such as 3.1')).regex(/^[a-z\d][\w.+/-]{0,99}$/i);
-
-export const knownIssuesSchema = z.array(
-  fieldsOf({
-    case: textField('a case id'),
-    firmware: z
-      .union(
-        [
-          firmwareVersion,
-          fieldsOf({ from: firmwareVersion.optional(), to: firmwareVersion.optional() }),
-        ],
-        mustBe('a version such as 3.1, or a range such as { from: 2.6, to: 2.11 }'),
-      )
-      .optional(),
-    reason: textField('a sentence that says what is wrong'),
-    link: textField('an address').optional(),
-  }),
-  mustBe('a list of entries with a case and a reason'),
-);
-
-export type KnownIssue = z.infer<typeof knownIssuesSchema>[number];
-
-export const topologySchema = fieldsOf({
+/** The fields of `device` are the driver's to check. */
+export const topologyFields = fieldsOf({
   name: z.union([textField('a name'), z.number().transform(String)], mustBe('a name')),
-  device: deviceSchema,
+  device: z.looseObject(
+    { driver: z.string(mustBe(DRIVER_CHOICES)) },
+    mustBe(`fields with a driver: ${DRIVER_CHOICES}`),
+  ),
   /** Pins the version. YAML reads it as a number unless it is quoted. */
   openflow: z
     .literal(['1.0', '1.3', 1, 1.3], mustBe('"1.0" or "1.3"'))
@@ -72,49 +55,80 @@ export const topologySchema = fieldsOf({
   sflow: sflowSchema.optional(),
   samplingSeconds: samplingSecondsSchema.optional(),
   knownIssues: knownIssuesSchema.default([]),
-}).superRefine(({ device, ports, network, loops, sflow }, context) => {
-  const refuse = (path: PropertyKey[], message: string): void =>
-    context.addIssue({ code: 'custom', path, message });
-  if (isVirtual(device) && ports) {
+});
+
+type WrittenTopology = z.infer<typeof topologyFields>;
+
+/** The rules that span several fields. */
+function checkTopology(
+  driver: Driver,
+  { device, ports, network, loops, sflow }: WrittenTopology,
+  refuse: (path: PropertyKey[], message: string) => void,
+): void {
+  const { name, isVirtual, setsUpSflow } = driver.configure(device).facts;
+  if (isVirtual && ports) {
+    const field = `device.${'standIn' in device ? 'standIn.' : ''}portCount`;
+    const hasCount = 'standIn' in device || 'portCount' in driver.schema.parse(device);
     refuse(
       ['ports'],
-      `is not allowed: the ${device.driver} driver makes its own. Set device.${'standIn' in device ? 'standIn.' : ''}portCount`,
+      `is not allowed: the ${name} driver makes its own${hasCount ? `. Set ${field}` : ''}`,
     );
   }
-  if (!isVirtual(device) && !ports) {
+  if (!isVirtual && !ports) {
     refuse(['ports'], 'is missing. It must list at least two entries with a port and an interface');
   }
-  if (isVirtual(device) && !network && loops.length > 0)
-    refuse(
-      ['loops'],
-      `needs a network for the ${device.driver} driver, such as { topo: "single,4" }`,
-    );
-  if (sflow && device.driver !== 'openflow')
-    refuse(['sflow'], `is not allowed: the ${device.driver} driver sets sFlow up itself`);
+  if (isVirtual && !network && loops.length > 0)
+    refuse(['loops'], `needs a network for the ${name} driver, such as { topo: "single,4" }`);
+  if (sflow && setsUpSflow)
+    refuse(['sflow'], `is not allowed: the ${name} driver sets sFlow up itself`);
   const loopPorts = loops.flat();
   loopPorts.forEach((port, index) => {
     if (loopPorts.indexOf(port) < index)
       refuse(['loops', index >> 1], `uses port ${port} a second time`);
   });
   ports?.forEach((entry, index) => {
-    const problem = portProblem(device, entry.port);
+    const problem = driver.checkPort(entry.port);
     if (problem !== undefined) refuse(['ports', index, 'port'], problem);
     for (const field of ['port', 'interface'] as const) {
       if (ports.findIndex((other) => `${other[field]}` === `${entry[field]}`) === index) continue;
       refuse(['ports', index, field], `uses ${entry[field]} again. Each may appear only once`);
     }
   });
-});
-
-/** A binding, with where its two fields are written. */
-export interface WrittenBinding extends PortBinding {
-  places: { port: string; interface: string };
 }
 
-export interface Topology extends Omit<
-  z.infer<typeof topologySchema>,
-  'ports' | 'network' | 'loops'
-> {
+/** Without a driver, which is then the first problem, the rest is still checked. */
+function topologySchemaOf(driver: Driver | string): z.ZodType<WrittenTopology> {
+  const device = topologyFields.shape.device.superRefine((written, context) => {
+    const issues =
+      typeof driver === 'string'
+        ? [{ code: 'custom' as const, path: ['driver'], message: driver }]
+        : driver.schema.safeParse(written, { error: plainMessage }).error?.issues;
+    for (const issue of issues ?? []) context.addIssue({ ...issue, continue: false });
+  });
+  return topologyFields.extend({ device }).superRefine((topology, context) => {
+    if (typeof driver === 'string' || !driver.schema.safeParse(topology.device).success) return;
+    checkTopology(driver, topology, (path, message) =>
+      context.addIssue({ code: 'custom', path, message }),
+    );
+  });
+}
+
+/** Gives what is wrong in place of a driver that cannot be had. */
+async function driverNamedIn({
+  path,
+  value,
+}: YamlFile<unknown>): Promise<{ module: string; driver: Driver | string }> {
+  const name = z.object({ device: z.object({ driver: z.string() }) }).safeParse(value).data
+    ?.device.driver;
+  const module = name && (await findDriver(name, dirname(path)));
+  if (!module) return { module: '', driver: mustBe(DRIVER_CHOICES).error({ input: name }) };
+  return { module, driver: await loadDriver(module).catch(messageOf) };
+}
+
+export interface Topology extends Omit<WrittenTopology, 'device' | 'ports' | 'network' | 'loops'> {
+  /** The settings with their defaults, as a bundle records them. */
+  device: Record<string, unknown>;
+  driver: DriverFacts & DriverSource;
   ports: WrittenBinding[];
   network?: WrittenNetwork;
   loops: Loop[];
@@ -125,19 +139,23 @@ const MININET_NAME =
   /^(?<topo>(minimal|single|reversed|linear|tree|torus)(,[^/]*)?)$|^(?<custom>.+\.py)(,(?<own>.+))?$/;
 
 /** Open vSwitch as the first switch of a network that is named on the command line. */
-function aroundOvs(name: string, topo?: string, customPath?: string): Topology {
+async function aroundOvs(name: string, topo?: string, customPath?: string): Promise<Topology> {
   const place = `--topology ${name}`;
   const network = { device: { place }, request: topoRequest(place, topo, customPath) };
-  return { ...loadTopology('ovs'), name, network };
+  return { ...(await loadTopology('ovs')), name, network };
 }
 
-export function loadTopology(nameOrPath: string): Topology {
+export async function loadTopology(nameOrPath: string): Promise<Topology> {
   const named = /\.ya?ml$/.test(nameOrPath) ? undefined : MININET_NAME.exec(nameOrPath)?.groups;
   if (named) return aroundOvs(nameOrPath, named.topo ?? named.own, named.custom);
   const path = findYaml(nameOrPath, 'topology', 'topologies');
-  const file = readYamlFile(path, topologySchema, ['firmware', 'datapathId']);
-  settleLogin(file.value.device, dirname(path));
-  const place = file.place.bind(file);
+  const unchecked = parseYamlFile(path, ['firmware', 'datapathId']);
+  const { module, driver } = await driverNamedIn(unchecked);
+  const file = checkYamlFile(unchecked, topologySchemaOf(driver));
+  if (typeof driver === 'string')
+    throw new InputError(`${file.place(['device', 'driver'])} ${driver}.`);
+  const written = settleLogin(file.value.device, dirname(path));
+  const { place } = file;
   const loops = file.value.loops.map(([out, back], index) => ({
     out,
     back,
@@ -151,5 +169,12 @@ export function loadTopology(nameOrPath: string): Topology {
       interface: file.place(['ports', index, 'interface']),
     },
   }));
-  return { ...file.value, ports, network, loops };
+  return {
+    ...file.value,
+    device: driver.schema.parse(written),
+    driver: { ...driver.configure(written).facts, module, written },
+    ports,
+    network,
+    loops,
+  };
 }

@@ -1,19 +1,18 @@
 import type { TrialDescription } from '../analysis/description.js';
-import type { Channel } from '../openflow/channel.js';
 import { ReservedPort } from '../openflow/reserved.js';
-import type { MessageOf } from '../openflow/v13/messages.js';
-import { type CapturedFrame, LINKTYPE_ETHERNET } from '../packet/captured-frame.js';
+import type { CapturedFrame } from '../packet/captured-frame.js';
 import { readTag } from '../packet/tag.js';
 import { RigError } from '../system/errors.js';
-import { pollUntil } from '../system/waiting.js';
 import { type Cable, interfaceOf, witnessFrame } from './cable.js';
+import type { Engine, Tap } from './engine.js';
 import type { Prober } from './prober.js';
-import { startTap, type Tap } from './tap.js';
 
-export interface Bench {
+export interface TesterPorts {
   cables: readonly Cable[];
   prober: Prober;
-  channel: Channel;
+  engine: Engine;
+  /** Frames that the device hands to its controller, as if that were one more port. */
+  tapController?: (snapBytes: number) => Tap;
 }
 
 export interface RecordingPlan {
@@ -32,43 +31,6 @@ export interface Recording {
 }
 
 const FLUSH_TIMEOUT_MS = 4000;
-const CONTROLLER_QUIET_MS = 50;
-
-function wallClockNs(): bigint {
-  return BigInt(Math.round((performance.timeOrigin + performance.now()) * 1000)) * 1000n;
-}
-
-/** Packet-ins, as if they were one more interface. Their times are of arrival in this process. */
-function tapController(channel: Channel, snapBytes: number): Tap {
-  const frames: CapturedFrame[] = [];
-  const record = ({ data, totalLength }: MessageOf<'packetIn'>): void => {
-    const wireBytes = Math.max(totalLength, data.length);
-    frames.push({
-      source: 'controller',
-      linkType: LINKTYPE_ETHERNET,
-      timeNs: wallClockNs(),
-      wireBytes,
-      data: data.subarray(0, snapBytes),
-    });
-  };
-  channel.on('packetIn', record);
-  return {
-    frames,
-    async stop(): Promise<number> {
-      let seen = -1;
-      const isQuiet = async (): Promise<boolean> => {
-        await channel.barrier();
-        const before = seen;
-        seen = frames.length;
-        return seen === before;
-      };
-      await pollUntil(isQuiet, FLUSH_TIMEOUT_MS, CONTROLLER_QUIET_MS).finally(() =>
-        channel.off('packetIn', record),
-      );
-      return 0;
-    },
-  };
-}
 
 /** dumpcap loses what it has not yet read when it stops, so wait until each tap shows a marker. */
 async function flush(
@@ -108,7 +70,7 @@ async function flush(
 
 /** Captures both sides while `send` runs. */
 export async function record(
-  bench: Bench,
+  { cables, prober, engine, tapController }: TesterPorts,
   plan: RecordingPlan,
   send: () => Promise<void>,
 ): Promise<Recording> {
@@ -117,21 +79,20 @@ export async function record(
   const taps = new Map<number, Tap>();
   const start = async (port: number): Promise<void> => {
     const tap =
-      port === ReservedPort.controller
-        ? tapController(bench.channel, plan.snapBytes)
-        : await startTap(
-            interfaceOf(bench.cables, port),
-            sourceOf(port),
-            plan.snapBytes,
-            plan.frames,
-          );
+      port === ReservedPort.controller && tapController
+        ? tapController(plan.snapBytes)
+        : await engine.startTap(interfaceOf(cables, port), {
+            source: sourceOf(port),
+            snapBytes: plan.snapBytes,
+            plannedFrames: plan.frames,
+          });
     taps.set(port, tap);
   };
   const starting = [...new Set([...plan.inputs, ...plan.outputs])].map(start);
   try {
     await Promise.all(starting);
     await send();
-    await flush(bench.prober, plan.inputs, taps);
+    await flush(prober, plan.inputs, taps);
   } catch (error) {
     await Promise.allSettled(starting);
     await Promise.allSettled([...taps.values()].map((tap) => tap.stop()));

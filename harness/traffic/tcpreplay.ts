@@ -1,15 +1,15 @@
-import { open } from 'node:fs/promises';
+import { open, rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import { pcapFileHeader, RECORD_HEADER_BYTES, startPcapRecord } from '../packet/pcap.js';
+import { failAfter } from '../system/errors.js';
 import { runProgram } from '../system/programs.js';
+import { startDumpcap } from './dumpcap.js';
+import type { Engine, Transmission } from './engine.js';
 import type { PortSchedule } from './schedule.js';
 
 const CHUNK_BYTES = 1 << 20;
 
-export async function writeReplayFile(
-  path: string,
-  schedule: PortSchedule,
-  nonce: number,
-): Promise<void> {
+async function writeReplayFile(path: string, schedule: PortSchedule, nonce: number): Promise<void> {
   const file = await open(path, 'w');
   try {
     await file.appendFile(pcapFileHeader());
@@ -34,8 +34,7 @@ export async function writeReplayFile(
   }
 }
 
-/** Sends the file once, at the schedule's pace. */
-export async function replayFile(
+async function replayFile(
   path: string,
   { slots, slotsPerSecond }: PortSchedule,
   interfaceName: string,
@@ -57,4 +56,19 @@ export async function replayFile(
   } catch (error) {
     if (!cancelSignal?.aborted) throw error;
   }
+}
+
+/** tcpreplay sends, from files in `scratchDir`, and dumpcap captures. */
+export function tcpreplayEngine(scratchDir: string): Engine {
+  return {
+    startTap: startDumpcap,
+    async prepare(interfaceName, schedule, nonce): Promise<Transmission> {
+      const path = join(scratchDir, `replay-${nonce}-${schedule.from}.pcap`);
+      const discard = (): Promise<void> => rm(path, { force: true });
+      await writeReplayFile(path, schedule, nonce).catch((error: unknown) =>
+        failAfter(error, discard),
+      );
+      return { send: (stop) => replayFile(path, schedule, interfaceName, stop), discard };
+    },
+  };
 }

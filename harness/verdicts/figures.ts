@@ -1,5 +1,5 @@
 // Numbers and measurements in words, the same in every report.
-import type { Measurement } from '../report/record.js';
+import type { Measurement } from './measurement.js';
 
 /** Making a format costs far more than using one, and a report holds thousands of numbers. */
 const formats = new Map<number, Intl.NumberFormat>();

@@ -1,6 +1,6 @@
 // Which listing, if any, covers a case on this firmware.
-import { isMatch } from '../runner/selection.js';
-import type { KnownIssue } from '../testbed/topology.js';
+import type { KnownIssue } from '../testbed/known-issues.js';
+import { isMatch } from './cases.js';
 
 const tokensOf = (version: string): string[] => version.toLowerCase().match(/\d+|[a-z]+/g) ?? [];
 

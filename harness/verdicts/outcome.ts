@@ -1,29 +1,55 @@
 // What a case did and saw, and the verdict that follows from it.
-import { z } from 'zod';
 import type { Verdict } from '../analysis/verdict.js';
-import { type Check, resultSchema } from '../report/record.js';
+import { type EndingKind, HarnessError } from '../system/errors.js';
+import { isRigCase } from './cases.js';
 import { describeMeasurement } from './figures.js';
-
-export const LOG_ATTACHMENT = 'switchproof-log';
+import type { Check, Measurement } from './measurement.js';
 
 /** The one rule that a lost control channel breaks. It voids every other finding of its case. */
 export const SURVIVAL_RULE = 'the switch survives';
 
-export const caseLogSchema = resultSchema.shape.cases.element
-  .pick({
-    measurements: true,
-    checks: true,
-    notes: true,
-    installed: true,
-    plots: true,
-    evidence: true,
-  })
-  .extend({ unsupported: z.string().optional(), heldBack: z.string().optional() });
+/** Why a case stopped before its last line. */
+export interface Ending {
+  kind: EndingKind;
+  reason: string;
+}
 
-export type CaseLog = z.infer<typeof caseLogSchema>;
+export interface Outcome {
+  measurements: Measurement[];
+  checks: Check[];
+  ending?: Ending;
+}
 
-export function emptyLog(): CaseLog {
-  return { measurements: [], checks: [], notes: [], installed: [], plots: [], evidence: [] };
+/** A case may end for several reasons, as when its clean-up fails too. The gravest counts. */
+const GRAVITY: Record<EndingKind, number> = {
+  'held-back': 0,
+  unsupported: 1,
+  disturbed: 2,
+  inconclusive: 2,
+  error: 3,
+  fatal: 4,
+};
+
+const MOST_BREACHES_TOLD = 6;
+const MOST_FIGURES_TOLD = 3;
+
+/** Leaves a case whose outcome says already why it has ended. */
+export class CaseEnded extends HarnessError {
+  override readonly name = 'CaseEnded';
+}
+
+export function endWith(outcome: Outcome, ending: Ending): void {
+  if (!outcome.ending || GRAVITY[ending.kind] > GRAVITY[outcome.ending.kind])
+    outcome.ending = ending;
+}
+
+/** The error's type decides, and never its text. */
+export function endWithError(outcome: Outcome, error: unknown): void {
+  if (error instanceof CaseEnded) return;
+  const kind = error instanceof HarnessError ? error.kind : 'error';
+  const isPlain =
+    error instanceof HarnessError || (error instanceof Error && error.name === 'Error');
+  endWith(outcome, { kind, reason: isPlain ? error.message : String(error) });
 }
 
 const WIDE_INTERVAL_ADVICE =
@@ -34,48 +60,56 @@ function describeBreach({ rule, seen }: Check): string {
   return `Not true: ${rule}.${seen === undefined ? '' : ` Seen: ${seen}.`}`;
 }
 
-function describeSuccess({ measurements, checks }: CaseLog): string {
+function describeSuccess({ measurements, checks }: Outcome): string {
   const judged = measurements.filter(({ verdict }) => verdict !== undefined);
-  if (judged.length > 0) return judged.slice(0, 3).map(describeMeasurement).join(' ');
+  if (judged.length > 0)
+    return judged.slice(0, MOST_FIGURES_TOLD).map(describeMeasurement).join(' ');
   const [only, ...others] = checks;
   return only && others.length === 0 ? `True: ${only.rule}.` : `All ${checks.length} rules held.`;
 }
 
-/** `thrown` holds the case's errors, each as `Name: message`. */
-export function verdictOf(log: CaseLog, thrown: string[]): { verdict: Verdict; reason: string } {
+type Judgement = { verdict: Verdict; reason: string };
+
+function judgeEnding({ kind, reason }: Ending): Judgement {
+  switch (kind) {
+    case 'held-back':
+      return {
+        verdict: 'error',
+        reason: 'Only a disruptive case may hold itself back, before its first check.',
+      };
+    case 'disturbed':
+      return { verdict: 'inconclusive', reason };
+    case 'fatal':
+      return { verdict: 'error', reason };
+    default:
+      return { verdict: kind, reason };
+  }
+}
+
+/** The one way to a verdict, for a run and for `verify`. */
+export function verdictOf(id: string, outcome: Outcome): Judgement {
+  const { measurements, checks, ending } = outcome;
   const withVerdict = (wanted: Verdict): string[] =>
-    log.measurements.filter(({ verdict }) => verdict === wanted).map(describeMeasurement);
+    measurements.filter(({ verdict }) => verdict === wanted).map(describeMeasurement);
   // What was seen to be wrong stays wrong, whatever happened afterwards.
   const breaches = [
     ...withVerdict('fail'),
-    ...log.checks.filter(({ held }) => !held).map(describeBreach),
+    ...checks.filter(({ held }) => !held).map(describeBreach),
   ];
-  if (breaches.length > 0) return { verdict: 'fail', reason: breaches.slice(0, 6).join('\n') };
-
-  const doubt = /^(Inconclusive|Disturbed): /;
-  const beyondVersion = /^Inexpressible: /;
-  const error = thrown.find((text) => !doubt.test(text) && !beyondVersion.test(text));
-  if (error !== undefined)
-    return {
-      verdict: 'error',
-      reason: error.replace(/^(RigError|ChannelLost|Refusal|BadReply|Error): /, ''),
-    };
-  if (thrown[0] !== undefined && beyondVersion.test(thrown[0]))
-    return { verdict: 'unsupported', reason: thrown[0].replace(beyondVersion, '') };
-  if (thrown[0] !== undefined)
-    return { verdict: 'inconclusive', reason: thrown[0].replace(doubt, '') };
-  if (log.unsupported !== undefined) return { verdict: 'unsupported', reason: log.unsupported };
-
-  if (log.heldBack !== undefined)
-    return {
-      verdict: 'error',
-      reason: 'Only a disruptive case may hold itself back, before its first check.',
-    };
-
+  if (breaches.length > 0) {
+    // An unsound rig is not the switch's fault.
+    const verdict = isRigCase({ id }) ? 'error' : 'fail';
+    return { verdict, reason: breaches.slice(0, MOST_BREACHES_TOLD).join('\n') };
+  }
+  if (ending) return judgeEnding(ending);
   const undecided = withVerdict('inconclusive');
   if (undecided.length > 0)
     return { verdict: 'inconclusive', reason: [...undecided, WIDE_INTERVAL_ADVICE].join('\n') };
-  if (log.checks.length === 0 && withVerdict('pass').length === 0)
+  if (checks.length === 0 && withVerdict('pass').length === 0)
     return { verdict: 'error', reason: 'The case checked nothing.' };
-  return { verdict: 'pass', reason: describeSuccess(log) };
+  return { verdict: 'pass', reason: describeSuccess(outcome) };
+}
+
+export function hasBreach({ measurements, checks }: Outcome): boolean {
+  return measurements.some(({ verdict }) => verdict === 'fail') || checks.some(({ held }) => !held);
 }

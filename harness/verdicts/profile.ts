@@ -3,7 +3,6 @@ import { dirname, resolve } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import type { Limits } from '../analysis/verdict.js';
-import type { Result } from '../report/record.js';
 import { InputError } from '../system/errors.js';
 import { fieldsOf, mustBe, textField } from '../system/schema.js';
 import { findYaml, shippedYamlNames } from '../system/shipped-files.js';
@@ -32,7 +31,7 @@ export const profileSchema = fieldsOf({
 });
 
 export type Profile = z.infer<typeof profileSchema>;
-type Tolerance = z.infer<typeof toleranceSchema>;
+export type Tolerance = z.infer<typeof toleranceSchema>;
 
 const patterns = z
   .array(textField('a case id, in which * stands for anything'), mustBe('a list of case ids'))
@@ -65,7 +64,7 @@ function readLayer(nameOrPath: string): ProfileLayer {
   // A certificate names its profile, and a reader must be able to rely on that.
   if (shippedYamlNames(SHIPPED).includes(name) && resolve(path) !== findYaml(name, '', SHIPPED))
     throw new InputError(`${file.place(['name'])} is that of a shipped profile. Choose another.`);
-  return { ...file.value, path: resolve(path), place: file.place.bind(file) };
+  return { ...file.value, path: resolve(path), place: file.place };
 }
 
 function readParent(child: ProfileLayer): ProfileLayer {
@@ -119,26 +118,4 @@ export function limitsAround(
   const { percent = 0, frames = 0, below = 0, above = 0 } = tolerance;
   const eitherWay = Math.max((Math.abs(percentOf) * percent) / 100, frames * frame);
   return { min: expected - Math.max(eitherWay, below), max: expected + Math.max(eitherWay, above) };
-}
-
-function describeTolerance({ percent, frames, below, above }: Tolerance): string {
-  const sides = [below !== undefined && `${below} below`, above !== undefined && `${above} above`];
-  return [
-    percent !== undefined && `±${percent}%`,
-    frames !== undefined && `±${frames} frames`,
-    sides.filter(Boolean).join(' to '),
-  ]
-    .filter(Boolean)
-    .join(' or ');
-}
-
-export function profileRecord({ name, limits }: Profile): Result['profile'] {
-  return {
-    name,
-    limits: Object.entries(limits).map(([limit, tolerance]) => ({
-      name: limit,
-      value: describeTolerance(tolerance),
-      reason: tolerance.reason,
-    })),
-  };
 }

@@ -22,7 +22,7 @@ test(
       // An address for each hop, or two swapped cables would look like two right ones.
       ethDst: `02:53:50:00:02:${index.toString(16).padStart(2, '0')}`,
     }));
-    for (const { from, to, ethDst } of hops)
+    for (const { from, to, ethDst } of device.hasOpenFlow ? hops : [])
       await device.addFlow({ match: { inPort: from, ethDst }, actions: [outputTo(to)] });
 
     const ways = await Promise.all(
@@ -35,7 +35,8 @@ test(
       const ports = [...new Set(ways[index]?.map(({ port }) => port))];
       const where =
         ports.length > 0 ? `by the cable listed for port ${ports.join(' and ')}` : 'nowhere';
-      const isRight = ports.length === 1 && ports[0] === to;
+      // Without flows, a bridge floods a frame for an address that it has not learnt.
+      const isRight = ports.includes(to) && (ports.length === 1 || !device.hasOpenFlow);
       const advice = isRight
         ? ''
         : ". Check the cables, the topology's ports, and any other flows on the switch";
@@ -67,11 +68,17 @@ test(
         ({ data }) => !isLinkLocalControl(data) && !wire.hostMacs.includes(sourceOf(data)),
       );
       const senders = new Set(foreign.map(({ port, data }) => `${sourceOf(data)} on port ${port}`));
-      const doubled = trial.witnesses.filter(({ arrivals }) => arrivals.length > 1);
+      const doubled = trial.witnesses.filter(({ arrivals }) => {
+        const lawful = device.hasOpenFlow ? 1 : new Set(arrivals.map(({ port }) => port)).size;
+        return arrivals.length > lawful;
+      });
       measure('frames from other senders', exactly(foreign.length, 'frames'), { expected: 0 });
       if (senders.size > 0)
         check('no other sender is heard', false, `${[...senders].slice(0, 8).join(', ')}. ${HUSH}`);
-      measure('frames forwarded without a flow', trial.count({ is: 'delivered' }), { expected: 0 });
+      if (device.hasOpenFlow)
+        measure('frames forwarded without a flow', trial.count({ is: 'delivered' }), {
+          expected: 0,
+        });
       measure('doubled frames', exactly(doubled.length, 'frames'), { expected: 0 });
     });
   },
@@ -124,7 +131,8 @@ test(
   }),
   async ({ device, wire, measure }) => {
     const [from, to] = device.ports;
-    await device.addFlow({ match: { inPort: from }, actions: [outputTo(to)] });
+    if (device.hasOpenFlow)
+      await device.addFlow({ match: { inPort: from }, actions: [outputTo(to)] });
 
     const large = await highestLossless(wire, from, to, 1514);
     if (large === 0)

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execaNode } from 'execa';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { Journal } from '../../dist/harness/system/undo-log.js';
+import { UndoLog } from '../../dist/harness/system/undo-log.js';
 import {
   checkLogin,
   commandPlan,
@@ -180,7 +180,7 @@ const scenarios: Record<string, (bench: Bench) => Promise<void>> = {
   // Last, since this process can change no switch after it.
   async 'an interruption, before the driver is asked to stop'({ start, failureOf, isChanged }) {
     const device = await start();
-    await Journal.closeAll();
+    await UndoLog.closeAll();
     expect(isChanged()).toBe(false);
     expect(await failureOf(device.sflow.start(sflow))).toContain('The run is ending');
     await device.stop();

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isMatch } from '../../harness/runner/selection.js';
 import { segmentsOf } from '../../harness/runner/stages.js';
 import { compiledSuitesFolder } from '../../harness/system/shipped-files.js';
+import { isMatch } from '../../harness/verdicts/cases.js';
 
 const group = (folder: string, ...ids: string[]) =>
   ids.map((id) => ({

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { matrixSummary, selftestStatus, standingOf } from '../../harness/report/matrix.js';
 import { readResult } from '../../harness/report/result-folder.js';
-import { isMatch } from '../../harness/runner/selection.js';
 import { selftest } from '../../harness/selftest/selftest.js';
 import { subjectNamed, subjects } from '../../harness/selftest/subjects.js';
+import { isMatch } from '../../harness/verdicts/cases.js';
 import { runToEnd, scratchFile, scratchFolder, switchproof } from '../support/command.js';
 
 test(

@@ -1,16 +1,16 @@
 // A worker's device, the relays and the owner's ledger, around the reference switch on loopback.
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { Device } from '../../harness/fixtures/device.js';
+import { ControlLog } from '../../harness/fixtures/evidence/control-log.js';
+import { SecondChannel } from '../../harness/fixtures/second-channel.js';
 import { Channel } from '../../harness/openflow/channel.js';
 import { encodeMessage } from '../../harness/openflow/codec.js';
 import { dial } from '../../harness/openflow/connect.js';
 import { errorNumbers } from '../../harness/openflow/errors.js';
 import { encodeHello } from '../../harness/openflow/hello.js';
 import { drop, flowMessage, outputTo } from '../../harness/openflow/rules.js';
-import { emptyLog } from '../../harness/verdicts/outcome.js';
-import { ControlLog } from '../../harness/fixtures/evidence/control-log.js';
-import { Device } from '../../harness/fixtures/device.js';
-import { SecondChannel } from '../../harness/fixtures/second-channel.js';
+import { emptyLog } from '../../harness/report/case-log.js';
 import { Ledger, RIG_COOKIE } from '../../harness/session/cookies.js';
 import { SecondConnection, type SecondOptions } from '../../harness/session/second-connection.js';
 import { Controllers } from '../../harness/switch/control/controllers.js';

@@ -136,32 +136,36 @@ test('a running switch is told of controllers and collectors, and refuses nonsen
     address: { host, port: (controller.address() as AddressInfo).port },
   } as const;
   const called = once(controller, 'connection');
-  await management.addController(dialled);
-  await management.addController(dialled);
-  const address = await management.addController({ way: 'listen', address: { host, port: 0 } });
+  await management.call('addController', dialled);
+  await management.call('addController', dialled);
+  const address = await management.call('addController', {
+    way: 'listen',
+    address: { host, port: 0 },
+  });
   const sockets = [
     (await called)[0],
     connect(address)
       .on('error', () => undefined)
       .resume(),
   ];
-  const connections = async () => (await management.controllers()).map((one) => one.connections);
+  const connections = async () =>
+    (await management.call('controllers')).map((one) => one.connections);
   await expect.poll(connections, PATIENCE).toEqual([1, 1]);
   const closed = sockets.map((socket) => new Promise((done) => socket.on('close', done)));
-  await management.removeController(dialled);
-  await management.removeController({ way: 'listen', address });
+  await management.call('removeController', dialled);
+  await management.call('removeController', { way: 'listen', address });
   await Promise.all(closed);
-  expect(await management.controllers()).toEqual([]);
+  expect(await management.call('controllers')).toEqual([]);
 
   const sflow = { ...everyFrame, collector: inbox.address };
-  await expect(management.setSflow({ ...sflow, period: -1 })).rejects.toThrow(
+  await expect(management.call('setSflow', { ...sflow, period: -1 })).rejects.toThrow(
     'period must be from 1',
   );
-  await expect(management.setSflow({ ...sflow, ports: [9] })).rejects.toThrow('no port 9');
-  await management.setSflow(sflow);
+  await expect(management.call('setSflow', { ...sflow, ports: [9] })).rejects.toThrow('no port 9');
+  await management.call('setSflow', sflow);
   datapath.receive(1, frameOf());
   await expect.poll(() => inbox.datagrams.length, PATIENCE).toBe(1);
-  await management.setSflow();
+  await management.call('setSflow');
   expect(decodeSflow(inbox.datagrams[0].data)).toMatchObject({
     agent: host,
     samples: [{ period: 1 }],

@@ -1,15 +1,15 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { journalPath, leftoversOf } from '../../harness/system/undo-log-file.js';
-import { Journal } from '../../harness/system/undo-log.js';
+import { undoLogPath, leftoversOf } from '../../harness/system/undo-log-file.js';
+import { UndoLog } from '../../harness/system/undo-log.js';
 import { scratchFile, scratchFolder } from '../support/command.js';
 
 const KEY = '../[2001:db8::1]:22';
 const entry = (what: string) => ({ what, undo: [`no ${what}`] });
 const nothing = async () => undefined;
 
-function device(folder = scratchFolder(), Opened = Journal) {
+function device(folder = scratchFolder(), Opened = UndoLog) {
   const undone: string[] = [];
   const open = (identity = 'serial 1', refused = '') =>
     Opened.open({
@@ -44,7 +44,7 @@ test('a change is on disk before it is made, and all are undone last first', asy
 test('an interruption waits for the change under way, and lets no other begin', async () => {
   // A copy of the module, since an interruption is for good.
   vi.resetModules();
-  const { Journal: Interrupted } = await import('../../harness/system/undo-log.js');
+  const { UndoLog: Interrupted } = await import('../../harness/system/undo-log.js');
   const { open, undone, left } = device(scratchFolder(), Interrupted);
   const journal = await open();
   let closing;
@@ -92,7 +92,7 @@ test('what could not be undone waits for the same device, and meets no other', a
 
 test('no change is made without a journal that can be read and written', async () => {
   const [damaged, blocked] = [device(), device(join(scratchFile('file', ''), 'below'))];
-  writeFileSync(journalPath(damaged.folder, KEY), '{"key":');
+  writeFileSync(undoLogPath(damaged.folder, KEY), '{"key":');
   const journal = await blocked.open();
   const make = () => expect.unreachable();
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { droppedBy } from '../../harness/traffic/tap.js';
+import { droppedBy } from '../../harness/traffic/dumpcap.js';
 
 test('frames that the network card dropped count as missed by the capture', () => {
   const said =

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { knownIssueOf } from '../../harness/verdicts/known-issues.js';
-import { knownIssuesSchema } from '../../harness/testbed/topology.js';
 import { readYamlFile } from '../../harness/system/yaml-file.js';
+import { knownIssuesSchema } from '../../harness/testbed/known-issues.js';
+import { knownIssueOf } from '../../harness/verdicts/known-issues.js';
 import { scratchFile } from '../support/command.js';
 
 const listing = (range: string) =>

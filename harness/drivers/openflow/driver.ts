@@ -2,8 +2,9 @@
 import { z } from 'zod';
 import { awaitSwitch, dial, type TcpAddress } from '../../openflow/connect.js';
 import type { Link } from '../../openflow/link.js';
-import { fieldsOf, mustBe, wholeNumber } from '../../system/schema.js';
-import type { DriverContext, RunningDevice } from '../driver.js';
+import { mustBe, wholeNumber } from '../../system/schema.js';
+import { defineDriver } from '../define-driver.js';
+import type { RunningDevice } from '../device.js';
 
 const OPENFLOW_PORT = 6653;
 const ADDRESS = /^(?:tcp:)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?$/i;
@@ -26,46 +27,38 @@ const connectHint = mustBe('an address such as tcp:192.0.2.10:6653');
 const datapathHint = mustBe('up to 16 hexadecimal digits, such as 00005e3e089e01e9');
 const listenHint = mustBe('a port from 1 to 65535, or an address such as 192.0.2.1:6653');
 
-export const openflowSettings = fieldsOf({
-  driver: z.literal('openflow'),
+const fields = {
   connect: z.string(connectHint).refine(parseAddress, connectHint).optional(),
   listen: z.union([z.int(), z.string()], listenHint).refine(parseListener, listenHint).optional(),
   /** No other switch is touched. It is hexadecimal, as switches print it. */
   datapathId: z.string(datapathHint).regex(DATAPATH_ID, datapathHint).optional(),
   /** How long to wait for a switch to dial. */
   waitSeconds: wholeNumber(1, 600).default(12),
-}).refine(({ connect, listen }) => (connect === undefined) !== (listen === undefined), {
-  error: 'needs either connect (the harness dials) or listen (the switch dials), and not both',
+};
+
+export const openflowDriver = defineDriver({
+  name: 'openflow',
+  settings: fields,
+  checkSettings: ({ connect, listen }) =>
+    (connect === undefined) === (listen === undefined)
+      ? 'needs either connect (the harness dials) or listen (the switch dials), and not both'
+      : undefined,
+  addresses: ({ connect = '', listen = '' }) => ({
+    remote: parseAddress(connect),
+    listenPort: parseListener(listen)?.port,
+  }),
+  start({ connect = '', listen = '', datapathId, waitSeconds }): RunningDevice {
+    const [remote, local] = [parseAddress(connect), parseListener(listen)];
+    const digits = datapathId?.replace(/^0x|[:-]/gi, '');
+    return {
+      openflow: {
+        datapathId: digits === undefined ? undefined : BigInt(`0x${digits}`),
+        connect(versions): Promise<Link> {
+          if (remote) return dial(remote, versions);
+          if (local) return awaitSwitch(local, waitSeconds * 1000, versions);
+          throw new RangeError('The device has neither connect nor listen');
+        },
+      },
+    };
+  },
 });
-
-type OpenflowSettings = z.infer<typeof openflowSettings>;
-
-/** The address that the harness dials, or the one on which it listens. */
-export function controlAddresses({ connect = '', listen = '' }: OpenflowSettings): {
-  remote?: TcpAddress;
-  local?: TcpAddress;
-} {
-  return { remote: parseAddress(connect), local: parseListener(listen) };
-}
-
-export function startOpenflowDevice(
-  settings: OpenflowSettings,
-  { ports }: DriverContext,
-): Promise<RunningDevice> {
-  const digits = settings.datapathId?.replace(/^0x|[:-]/gi, '');
-  return Promise.resolve({
-    ports,
-    datapathId: digits === undefined ? undefined : BigInt(`0x${digits}`),
-    emulated: false,
-    deviations: {},
-    seeded: [],
-    connect(versions): Promise<Link> {
-      const { remote, local } = controlAddresses(settings);
-      if (remote) return dial(remote, versions);
-      if (local) return awaitSwitch(local, settings.waitSeconds * 1000, versions);
-      throw new RangeError('The device has neither connect nor listen');
-    },
-    postMortem: (): undefined => undefined,
-    stop: (): Promise<void> => Promise.resolve(),
-  });
-}

@@ -1,9 +1,9 @@
 // A private Open vSwitch with one bridge.
 import { z } from 'zod';
 import { dial } from '../../openflow/connect.js';
-import type { Link } from '../../openflow/link.js';
-import { fieldsOf, mustBe } from '../../system/schema.js';
-import type { DriverContext, RunningDevice } from '../driver.js';
+import { mustBe } from '../../system/schema.js';
+import { defineDriver, type SettingsOf } from '../define-driver.js';
+import type { DriverContext, RunningDevice } from '../device.js';
 import { virtualPortCount } from '../virtual-cables.js';
 import { startPrivateOvs } from './private-ovs.js';
 import { ovsSampling } from './sampling.js';
@@ -12,20 +12,20 @@ const BRIDGE = 'switch0';
 /** On the loopback of the testbed's own network namespace, where nothing else listens. */
 const CONTROL = { host: '127.0.0.1', port: 6653 };
 
-export const ovsSettings = fieldsOf({
-  driver: z.literal('ovs'),
+const settings = {
   datapath: z.enum(['userspace', 'kernel'], mustBe('userspace or kernel')).default('userspace'),
   portCount: virtualPortCount,
-});
+};
 
-export async function startOvsDevice(
-  { datapath, portCount }: z.infer<typeof ovsSettings>,
-  { runtimeDir, layCables, bridge }: DriverContext,
+async function start(
+  { datapath, portCount }: SettingsOf<typeof settings>,
+  { runtimeDir, layCables, bridge, onStop }: DriverContext,
 ): Promise<RunningDevice> {
   const [ovs, cables] = await Promise.all([
     bridge?.ovs ?? startPrivateOvs(runtimeDir, datapath),
     layCables(portCount),
   ]);
+  onStop(() => ovs.stop());
   const name = bridge?.name ?? BRIDGE;
   const datapathType = datapath === 'kernel' ? 'system' : 'netdev';
   await ovs.vsctl(
@@ -39,13 +39,17 @@ export async function startOvsDevice(
     ]),
   );
   return {
-    ports: cables,
-    emulated: false,
-    deviations: {},
-    seeded: [],
-    ...ovsSampling(ovs, name, cables),
-    connect: (versions): Promise<Link> => dial(CONTROL, versions),
-    postMortem: (): string | undefined => ovs.vswitchd.postMortem(),
-    stop: (): Promise<void> => ovs.stop(),
+    openflow: { connect: (versions) => dial(CONTROL, versions) },
+    sampling: ovsSampling(ovs, name, cables),
+    postMortem: () => ovs.vswitchd.postMortem(),
   };
 }
+
+export const ovsDriver = defineDriver({
+  name: 'ovs',
+  settings,
+  virtual: true,
+  setsUpSflow: true,
+  ovsDatapath: ({ datapath }) => datapath,
+  start,
+});

@@ -1,7 +1,7 @@
-// The run's own bridge: checked for room, made through the journal, and read back.
+// The run's own bridge: checked for room, made through the undo log, and read back.
 import { RigError } from '../../system/errors.js';
 import type { UndoEntry } from '../../system/undo-log-file.js';
-import type { Journal } from '../../system/undo-log.js';
+import type { UndoLog } from '../../system/undo-log.js';
 import type { Change } from '../ssh/access.js';
 import { quoted } from '../ssh/failures.js';
 import type { SshSession } from '../ssh/session.js';
@@ -13,8 +13,8 @@ export function valuesOf(printed: string): string[] {
   return printed.split('\n').map(unquoted).filter(Boolean);
 }
 
-export function make(session: SshSession, journal: Journal, change: Change): Promise<void> {
-  return journal.change(change, async () => {
+export function make(session: SshSession, undoLog: UndoLog, change: Change): Promise<void> {
+  return undoLog.change(change, async () => {
     for (const command of change.commands) await session.run(command);
   });
 }
@@ -47,7 +47,7 @@ export function requireRoom(
   if (twice !== undefined) throw new RigError(`The topology uses the port ${twice} twice.`);
   if (inUse.includes(bridge)) {
     throw new RigError(
-      `The switch already has a bridge or port ${bridge}, which no journal of this user lists. ` +
+      `The switch already has a bridge or port ${bridge}, which no undo log of this user lists. ` +
         'Nothing was changed. If no run from elsewhere is using it, delete it, or choose another ' +
         'name as device.bridge.',
     );

@@ -1,5 +1,5 @@
 // What a run would send, in the order of sending, for a dry run.
-import type { DriverContext } from '../driver.js';
+import type { Cabling } from '../device.js';
 import type { CommandPlan } from '../management.js';
 import { THIS_HOST } from '../ssh/host-address.js';
 import { PicosCommands, portsOf } from './commands.js';
@@ -28,7 +28,7 @@ function planTakeOver(commands: PicosCommands): [taking: CommandPlan, givingBack
 
 export function planPica8(
   settings: Pica8Settings,
-  { ports: cables, loopPorts, takeOver }: Pick<DriverContext, 'ports' | 'loopPorts' | 'takeOver'>,
+  { ports: cables, loopPorts, takeOver }: Cabling,
 ): CommandPlan {
   const commands = new PicosCommands(settings, 'RUN');
   const ports = portsOf(

@@ -1,8 +1,8 @@
 // What a topology may say about a Pica8 switch.
 import { z } from 'zod';
 import { fieldsOf, mustBe, wholeNumber } from '../../system/schema.js';
+import type { SettingsOf } from '../define-driver.js';
 import { nameList } from '../reference/names.js';
-import { EITHER_SSH_OR_STAND_IN } from '../ssh/access.js';
 import { sshSchema } from '../ssh/settings.js';
 import { virtualPortCount } from '../virtual-cables.js';
 
@@ -30,8 +30,7 @@ export const standInSchema = fieldsOf({
 
 export type StandInSettings = z.infer<typeof standInSchema>;
 
-export const pica8Settings = fieldsOf({
-  driver: z.literal('pica8'),
+export const pica8Settings = {
   ssh: sshSchema.optional(),
   standIn: standInSchema.optional(),
   /** Made for the run, and deleted after it. */
@@ -60,9 +59,9 @@ export const pica8Settings = fieldsOf({
   versionPath: path.optional(),
   datapathType: word('a type').default('pica8'),
   interfaceType: word('a type').default('pica8'),
-}).refine(...EITHER_SSH_OR_STAND_IN);
+};
 
-export type Pica8Settings = z.infer<typeof pica8Settings>;
+export type Pica8Settings = SettingsOf<typeof pica8Settings>;
 
 /** What is wrong with a port of the topology, if anything. The words follow its place. */
 export function pica8PortProblem(port: number | string): string | undefined {

@@ -1,5 +1,5 @@
 // sFlow through Open vSwitch's usual command. It samples every port of the bridge.
-import type { Journal } from '../../system/undo-log.js';
+import type { UndoLog } from '../../system/undo-log.js';
 import type { IfIndexes, SflowAgent } from '../sampling.js';
 import { repeatIfLost } from '../ssh/failures.js';
 import type { SshSession } from '../ssh/session.js';
@@ -19,9 +19,9 @@ const HARDWARE_SAMPLES_PER_SECOND = 200;
 export function sflowAgentOf(
   {
     session,
-    journal,
+    undoLog,
     commands,
-  }: { session: SshSession; journal: Journal; commands: PicosCommands },
+  }: { session: SshSession; undoLog: UndoLog; commands: PicosCommands },
   settings: Pica8Settings,
   host: string,
   ports: readonly Required<SwitchPort>[],
@@ -32,10 +32,10 @@ export function sflowAgentOf(
     maxSamplesPerSecond:
       settings.sflowSamplesPerSecond ?? (settings.ssh && HARDWARE_SAMPLES_PER_SECOND),
     async start(wanted): Promise<void> {
-      await journal.undo(SFLOW);
-      await make(session, journal, commands.sflow(wanted, host));
+      await undoLog.undo(SFLOW);
+      await make(session, undoLog, commands.sflow(wanted, host));
     },
-    stop: (): Promise<void> => journal.undo(SFLOW),
+    stop: (): Promise<void> => undoLog.undo(SFLOW),
     // None is guessed, since samples are held to it. Old releases have no such column.
     async ifIndexes(): Promise<IfIndexes> {
       const { status, stdout } = await repeatIfLost(() => session.exec(commands.ifIndexes(ports)));

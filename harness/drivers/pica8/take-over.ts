@@ -1,6 +1,6 @@
 // Borrowing ports from the user's bridges: each is written down, taken out, and made again afterwards.
 import { messageOf, RigError } from '../../system/errors.js';
-import type { Journal } from '../../system/undo-log.js';
+import type { UndoLog } from '../../system/undo-log.js';
 import { quoted, SshLost } from '../ssh/failures.js';
 import type { SshSession } from '../ssh/session.js';
 import { make, valuesOf } from './bridge.js';
@@ -58,9 +58,9 @@ async function save(
 export async function takeOverPorts(
   {
     session,
-    journal,
+    undoLog,
     commands,
-  }: { session: SshSession; journal: Journal; commands: PicosCommands },
+  }: { session: SshSession; undoLog: UndoLog; commands: PicosCommands },
   names: readonly string[],
 ): Promise<string[]> {
   const ports: SavedPort[] = [];
@@ -76,7 +76,7 @@ export async function takeOverPorts(
     }
   }
   for (const change of ports.flatMap((port) => commands.removal(port)))
-    await make(session, journal, change);
+    await make(session, undoLog, change);
   const taken = ports.map(({ name, bridge }) => `${name} from ${bridge}`);
   return taken.length === 0 ? [] : [`Took ${taken.join(', ')} for the run.`];
 }

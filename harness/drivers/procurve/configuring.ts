@@ -1,7 +1,7 @@
 // Makes and undoes changes, and believes only what the switch shows afterwards.
 import { RigError } from '../../system/errors.js';
 import type { UndoEntry } from '../../system/undo-log-file.js';
-import type { Journal } from '../../system/undo-log.js';
+import type { UndoLog } from '../../system/undo-log.js';
 import type { Change } from '../ssh/access.js';
 import { quoted } from '../ssh/failures.js';
 import { partsOfUndo, SET_REFRESH } from './changes.js';
@@ -51,11 +51,11 @@ export function inConfigContext(commands: readonly string[]): string[] {
 
 export async function makeChanges(
   cli: CommandLine,
-  journal: Journal,
+  undoLog: UndoLog,
   changes: readonly Change[],
 ): Promise<void> {
   for (const change of changes) {
-    await journal.change(change, () =>
+    await undoLog.change(change, () =>
       cli.use(async (terminal) => {
         for (const command of inConfigContext(change.commands)) await terminal.change(command);
       }),

@@ -2,20 +2,18 @@
 import { Channel } from '../../openflow/channel.js';
 import { awaitSwitch, dial } from '../../openflow/connect.js';
 import { ChannelLost, type Link, VersionRefused } from '../../openflow/link.js';
-import { CleanUps } from '../../system/clean-ups.js';
-import { failAfter } from '../../system/errors.js';
-import { leftoversOf } from '../../system/undo-log-file.js';
-import { Journal } from '../../system/undo-log.js';
-import type { DriverContext, RunningDevice } from '../driver.js';
+import { defineDriver } from '../define-driver.js';
+import type { DriverContext, RunningDevice } from '../device.js';
 import type { LoginReport } from '../management.js';
-import { type Access, journalOf, reachSwitch } from '../ssh/access.js';
+import { reachSwitch, SSH_OR_STAND_IN } from '../ssh/access.js';
 import { repeatIfLost } from '../ssh/failures.js';
 import type { SshSettings } from '../ssh/settings.js';
 import { setUpChanges, type Site } from './changes.js';
 import { CommandLine } from './command-line.js';
 import { makeChanges, undoChange } from './configuring.js';
 import { diagnostics, explainLoss, identify, readDeviations, SHOW, survey } from './inspection.js';
-import type { ProcurveSettings } from './settings.js';
+import { planProcurve } from './plan.js';
+import { procurvePortProblem, type ProcurveSettings, procurveSettings } from './settings.js';
 import { HARDWARE_SAMPLES_PER_SECOND, sflowAgent } from './sflow.js';
 import { readInstance } from './show-outputs.js';
 import { chooseSite, nameOnSwitch } from './site.js';
@@ -60,22 +58,19 @@ async function reachInstance(
   }
 }
 
-async function setUp(
-  settings: ProcurveSettings,
-  { loopPorts = [], openflow }: DriverContext,
-  { ssh, ports, journal: place, standIn }: Access,
-  cleanUps: CleanUps,
-): Promise<RunningDevice> {
+async function start(settings: ProcurveSettings, context: DriverContext): Promise<RunningDevice> {
+  const { loopPorts = [], openflow } = context;
+  const { ssh, ports, standIn } = await reachSwitch(settings, context, (folder, cables) =>
+    launchProcurveStandIn(folder, cables, settings.standIn),
+  );
   const cli = await CommandLine.open(ssh, settings);
-  cleanUps.add(() => cli.close());
+  context.onStop(() => cli.close());
   const identity = await identify(cli);
-  const journal = await Journal.open({
-    ...place,
+  const undoLog = await context.openUndoLog({
     identity: identity.serialNumber || cli.session.hostKeyFingerprint,
     undo: (entry) => repeatIfLost(() => undoChange(cli, entry)),
     abandon: () => cli.session.hangUp(),
   });
-  cleanUps.add(() => journal.close());
 
   const found = await survey(cli, ssh);
   const named = ports.map((binding) => ({ ...binding, port: nameOnSwitch(binding.port, found) }));
@@ -84,11 +79,9 @@ async function setUp(
     ...loopPorts.map((port) => nameOnSwitch(port, found)),
   ];
   const site = { ...chooseSite(settings, names, found), openflow };
-  await makeChanges(cli, journal, setUpChanges(site));
+  await makeChanges(cli, undoLog, setUpChanges(site));
   const status = readInstance(await cli.show(SHOW.instance));
   const { deviations, remarks } = await readDeviations(cli, status?.softwarePps);
-  if (journal.recovered.length > 0)
-    remarks.unshift(`Undid what an earlier run had left: ${journal.recovered.join(', ')}.`);
   if (found.config.openflow.includes('ip-control-table-mode')) remarks.push(IP_CONTROL_REMARK);
 
   const portNames = new Map<number, string>();
@@ -98,47 +91,45 @@ async function setUp(
     ports: named,
     emulated: cli.session.isStandIn,
     seeded: standIn ? HP_QUIRKS : [],
-    datapathId: status?.datapathId,
-    sflow: sflowAgent({
-      ...{ cli, journal, collector, portNames },
-      interfaceNames: found.interfaceNames,
-      maxSamplesPerSecond:
-        settings.sflowSamplesPerSecond ?? (settings.ssh && HARDWARE_SAMPLES_PER_SECOND),
-    }),
-    connect: async (versions) =>
-      withPortNames(await reachInstance(cli, site, ssh, versions), portNames),
-    identify: () => repeatIfLost(() => identify(cli)),
-    diagnostics: () => diagnostics(cli),
-    explainLoss: () => explainLoss(cli),
+    sampling: {
+      sflow: sflowAgent({
+        ...{ cli, undoLog, collector, portNames },
+        interfaceNames: found.interfaceNames,
+        maxSamplesPerSecond:
+          settings.sflowSamplesPerSecond ?? (settings.ssh && HARDWARE_SAMPLES_PER_SECOND),
+      }),
+    },
+    openflow: {
+      datapathId: status?.datapathId,
+      isMadeForRun: true,
+      connect: async (versions) =>
+        withPortNames(await reachInstance(cli, site, ssh, versions), portNames),
+    },
+    management: {
+      identify: () => repeatIfLost(() => identify(cli)),
+      diagnostics: () => diagnostics(cli),
+      explainLoss: () => explainLoss(cli),
+    },
     postMortem: () => standIn?.postMortem(),
-    stop: () => cleanUps.run(),
   };
 }
 
-export async function startProcurveDevice(
-  settings: ProcurveSettings,
-  context: DriverContext,
-): Promise<RunningDevice> {
-  const access = await reachSwitch(settings, context, (folder, cables) =>
-    launchProcurveStandIn(folder, cables, settings.standIn),
-  );
-  const cleanUps = new CleanUps();
-  cleanUps.add(() => access.standIn?.stop());
-  return setUp(settings, context, access, cleanUps).catch((error: unknown) =>
-    failAfter(error, () => cleanUps.run()),
-  );
-}
-
-export async function checkProcurveLogin(
-  settings: ProcurveSettings,
-  ssh: SshSettings,
-): Promise<LoginReport> {
+async function checkLogin(settings: ProcurveSettings, ssh: SshSettings): Promise<LoginReport> {
   const cli = await CommandLine.open(ssh, settings);
   try {
-    const { folder, key } = journalOf(ssh);
-    const leftovers = leftoversOf(folder, key).map(({ what }) => what);
-    return { identity: await identify(cli), emulated: cli.session.isStandIn, leftovers };
+    return { identity: await identify(cli), emulated: cli.session.isStandIn };
   } finally {
     await cli.close();
   }
 }
+
+export const procurveDriver = defineDriver({
+  ...SSH_OR_STAND_IN,
+  name: 'procurve',
+  settings: procurveSettings,
+  setsUpSflow: true,
+  checkPort: procurvePortProblem,
+  checkLogin: (settings) => settings.ssh && checkLogin(settings, settings.ssh),
+  dryRun: planProcurve,
+  start,
+});

@@ -1,5 +1,5 @@
 // The commands of a run, for a dry run. What only the switch can tell stands in capitals.
-import type { DriverContext } from '../driver.js';
+import type { Cabling } from '../device.js';
 import type { CommandPlan } from '../management.js';
 import type { Change } from '../ssh/access.js';
 import { THIS_HOST } from '../ssh/host-address.js';
@@ -10,9 +10,7 @@ import type { ProcurveSettings } from './settings.js';
 import { interfaceWords, portName } from './site.js';
 import { LOGIN_COMMANDS } from './terminal.js';
 
-type Known = Pick<DriverContext, 'ports' | 'loopPorts' | 'openflow'>;
-
-function siteOf(settings: ProcurveSettings, { ports, loopPorts = [], openflow }: Known): Site {
+function siteOf(settings: ProcurveSettings, { ports, loopPorts = [], openflow }: Cabling): Site {
   const { vlan, controller, listenPort, counterRefreshSeconds: during } = settings;
   const names = new Set([...ports.map(({ port }) => port), ...loopPorts].map(portName));
   return {
@@ -36,8 +34,8 @@ function undoOf({ undo }: Change): string[] {
   return inConfigContext(partsOfUndo(undo).commands);
 }
 
-export function planProcurve(settings: ProcurveSettings, known: Known): CommandPlan {
-  const site = siteOf(settings, known);
+export function planProcurve(settings: ProcurveSettings, cabling: Cabling): CommandPlan {
+  const site = siteOf(settings, cabling);
   const changes = setUpChanges(site);
   const collector = { ...site.controller, port: settings.controller.sflowPort };
   const rates = { period: 'PERIOD', pollingSeconds: 'SECONDS' };

@@ -1,14 +1,13 @@
 // What a topology may say of a ProCurve.
 import { z } from 'zod';
 import { fieldsOf, mustBe, wholeNumber } from '../../system/schema.js';
-import { EITHER_SSH_OR_STAND_IN } from '../ssh/access.js';
+import type { SettingsOf } from '../define-driver.js';
 import { secretVariable, sshSchema } from '../ssh/settings.js';
 import { virtualPortCount } from '../virtual-cables.js';
 
 const interfaceHint = mustBe('oobm, or the number of a VLAN');
 
-export const procurveSettings = fieldsOf({
-  driver: z.literal('procurve'),
+export const procurveSettings = {
   ssh: sshSchema.optional(),
   standIn: fieldsOf({
     portCount: virtualPortCount,
@@ -39,9 +38,9 @@ export const procurveSettings = fieldsOf({
   packetInsPerSecond: wholeNumber(10, 10_000).optional(),
   /** The most samples a second that a case asks of the switch. */
   sflowSamplesPerSecond: wholeNumber(1, 100_000).optional(),
-}).refine(...EITHER_SSH_OR_STAND_IN);
+};
 
-export type ProcurveSettings = z.infer<typeof procurveSettings>;
+export type ProcurveSettings = SettingsOf<typeof procurveSettings>;
 
 const PORT_NAME = /^(\d{1,2}\/)?[A-Z]?\d{1,4}$/i;
 

@@ -1,6 +1,6 @@
 // sFlow on a ProCurve, through a receiver that nobody else uses.
 import { RigError } from '../../system/errors.js';
-import type { Journal } from '../../system/undo-log.js';
+import type { UndoLog } from '../../system/undo-log.js';
 import type { SflowAgent } from '../sampling.js';
 import { repeatIfLost } from '../ssh/failures.js';
 import { SFLOW, sflowChange, type Site } from './changes.js';
@@ -11,7 +11,7 @@ import { portName } from './site.js';
 
 export interface SflowOptions {
   cli: CommandLine;
-  journal: Journal;
+  undoLog: UndoLog;
   collector: Omit<Site['controller'], 'id'>;
   /** By OpenFlow number. It is filled when the switch connects. */
   portNames: ReadonlyMap<number, string>;
@@ -40,7 +40,7 @@ async function freeReceiver(cli: CommandLine): Promise<number> {
 }
 
 export function sflowAgent(options: SflowOptions): SflowAgent {
-  const { cli, journal, collector, portNames, interfaceNames, maxSamplesPerSecond } = options;
+  const { cli, undoLog, collector, portNames, interfaceNames, maxSamplesPerSecond } = options;
   return {
     collector: { host: collector.address, port: collector.port },
     ranges: SFLOW_RANGES,
@@ -49,12 +49,12 @@ export function sflowAgent(options: SflowOptions): SflowAgent {
       const names = settings.ports.map((port) =>
         portName(portNames.get(port) ?? interfaceNames.get(port) ?? port),
       );
-      await journal.undo(SFLOW);
+      await undoLog.undo(SFLOW);
       // The switch ends a session that has been idle for long.
       const receiver = await repeatIfLost(() => freeReceiver(cli));
       const change = sflowChange(receiver, collector, names, settings);
-      await makeChanges(cli, journal, [change]);
+      await makeChanges(cli, undoLog, [change]);
     },
-    stop: (): Promise<void> => journal.undo(SFLOW),
+    stop: (): Promise<void> => undoLog.undo(SFLOW),
   };
 }

@@ -70,7 +70,7 @@ function requireRoom({ instances, vlans, openflow }: RunningConfig, vlan: number
   const names = instances.map(({ name }) => name);
   if (names.includes(INSTANCE))
     inTheWay(
-      `The switch has an OpenFlow instance ${INSTANCE} that this user's journal does not list. ` +
+      `The switch has an OpenFlow instance ${INSTANCE} that this user's undo log does not list. ` +
         'If no run of another user or host has it, remove it with its controller and its VLAN.',
     );
   if (names.includes('aggregate'))

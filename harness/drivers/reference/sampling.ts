@@ -24,17 +24,18 @@ export function referenceSampling(
       collector: collectors.sflow,
       ranges: AGENT_RANGES,
       ifIndexes,
-      start: (settings) => management.setSflow({ ...settings, collector: collectors.sflow }),
-      stop: () => management.setSflow(),
+      start: (settings) =>
+        management.call('setSflow', { ...settings, collector: collectors.sflow }),
+      stop: () => management.call('setSflow'),
     },
     ipfix: {
       collector: collectors.ipfix,
       ifIndexes,
       start(collectorSetId): Promise<void> {
         setId = collectorSetId;
-        return management.setIpfix(setId, collectors.ipfix);
+        return management.call('setIpfix', { collectorSetId: setId, collector: collectors.ipfix });
       },
-      stop: () => management.setIpfix(setId),
+      stop: () => management.call('setIpfix', { collectorSetId: setId }),
     },
   };
 }

@@ -1,10 +1,9 @@
 // How a driver reaches its switch: a real one that `ssh:` names, or a stand-in that it starts.
 import { join } from 'node:path';
-import type { z } from 'zod';
-import { type UndoEntry, userUndoFolder } from '../../system/undo-log-file.js';
-import type { DriverContext, PortBinding } from '../driver.js';
+import type { UndoEntry } from '../../system/undo-log-file.js';
+import type { DriverContext, PortBinding } from '../device.js';
 import type { VirtualCable } from '../virtual-cables.js';
-import { peerOf, type SshSettings } from './settings.js';
+import type { SshSettings } from './settings.js';
 import type { StandIn } from './stand-in/launch.js';
 
 /** Commands that belong together, with those that take them back. */
@@ -15,34 +14,34 @@ export interface Change extends UndoEntry {
 export interface Access {
   ssh: SshSettings;
   ports: readonly PortBinding[];
-  journal: { folder: string; key: string };
-  /** Present if this run started one, and must stop it. */
+  /** Present if this run has started one. */
   standIn?: StandIn;
 }
 
-/** For a driver's schema: `.refine(...EITHER_SSH_OR_STAND_IN)`. */
-export const EITHER_SSH_OR_STAND_IN: [
-  (settings: { ssh?: unknown; standIn?: unknown }) => boolean,
-  z.core.$ZodCustomParams,
-] = [
-  ({ ssh, standIn }): boolean => (ssh === undefined) !== (standIn === undefined),
-  { error: 'needs either ssh (a real switch) or standIn (an emulated one), and not both' },
-];
-
-export function journalOf(ssh: SshSettings): Access['journal'] {
-  return { folder: userUndoFolder(), key: peerOf(ssh).toLowerCase() };
+interface SshOrStandIn {
+  ssh?: SshSettings;
+  standIn?: { portCount: number };
 }
 
+/** The part of a driver's definition that follows from having the settings `ssh` and `standIn`. */
+export const SSH_OR_STAND_IN = {
+  checkSettings: ({ ssh, standIn }: SshOrStandIn): string | undefined =>
+    (ssh === undefined) === (standIn === undefined)
+      ? 'needs either ssh (a real switch) or standIn (an emulated one), and not both'
+      : undefined,
+  virtual: ({ ssh }: SshOrStandIn): boolean => ssh === undefined,
+  emulated: ({ ssh }: SshOrStandIn): boolean => ssh === undefined,
+};
+
 export async function reachSwitch(
-  { ssh, standIn: wanted }: { ssh?: SshSettings; standIn?: { portCount: number } },
-  { ports, runtimeDir, layCables }: DriverContext,
+  { ssh, standIn: wanted }: SshOrStandIn,
+  { ports, runtimeDir, layCables, onStop }: DriverContext,
   start: (folder: string, cables: VirtualCable[]) => Promise<StandIn>,
 ): Promise<Access> {
-  if (ssh) return { ssh, ports, journal: journalOf(ssh) };
+  if (ssh) return { ssh, ports };
   if (!wanted) throw new RangeError('The device has neither ssh nor standIn');
   const cables = await layCables(wanted.portCount);
   const standIn = await start(join(runtimeDir, 'stand-in'), cables);
-  // The stand-in ends with the run, so nothing is left for a later one to undo.
-  const journal = { folder: join(standIn.folder, 'journal'), key: 'the stand-in' };
-  return { ssh: standIn.ssh, ports: cables, journal, standIn };
+  onStop(() => standIn.stop());
+  return { ssh: standIn.ssh, ports: cables, standIn };
 }

@@ -34,7 +34,12 @@ export const sshSchema = fieldsOf({
 
 export type SshSettings = z.infer<typeof sshSchema>;
 
-export function peerOf({ host, port }: SshSettings): string {
+/** By convention, a driver that logs in has a setting `ssh`. */
+export function sshOf(settings: unknown): SshSettings | undefined {
+  return z.object({ ssh: sshSchema }).safeParse(settings).data?.ssh;
+}
+
+export function peerOf({ host, port }: Pick<SshSettings, 'host' | 'port'>): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
@@ -42,14 +47,18 @@ export function peerOf({ host, port }: SshSettings): string {
  * Makes the paths absolute, from the folder of the topology, and takes the secrets that the
  * settings name out of the environment.
  */
-export function settleLogin(device: { driver: string; ssh?: SshSettings }, folder: string): void {
-  const { ssh } = device;
-  if (!ssh) return;
+export function settleLogin(
+  device: Record<string, unknown>,
+  folder: string,
+): Record<string, unknown> {
+  const ssh = sshOf(device);
+  for (const [field, name] of Object.entries({ ...device, ...ssh }))
+    if (field.endsWith('Env') && typeof name === 'string') withdrawSecret(name);
+  if (!ssh) return device;
+  withdrawSecret(AGENT_VARIABLE);
   for (const field of ['keyFile', 'knownHosts'] as const) {
     const path = ssh[field]?.replace(/^~(?=\/)/, homedir);
     if (path !== undefined) ssh[field] = resolve(folder, path);
   }
-  for (const [field, name] of Object.entries({ ...device, ...ssh }))
-    if (field.endsWith('Env') && typeof name === 'string') withdrawSecret(name);
-  withdrawSecret(AGENT_VARIABLE);
+  return { ...device, ssh };
 }

@@ -1,7 +1,8 @@
 // Several runs side by side, and what changed from one to the next on the same switch.
 import type { Verdict } from '../../analysis/verdict.js';
+import type { Measurement } from '../../verdicts/measurement.js';
 import { groupBy } from '../group-by.js';
-import type { CaseResult, Measurement, Result } from '../record.js';
+import type { CaseResult, Result } from '../record.js';
 import { ExitStatus, suiteOf, worstOf } from '../tally.js';
 
 export interface Column {

@@ -1,7 +1,8 @@
 // `result.csv`: a row for each measurement, and one for each case that has none.
-import { deviceName } from '../wording.js';
-import type { CaseResult, Measurement, Result } from '../record.js';
+import type { Measurement } from '../../verdicts/measurement.js';
+import type { CaseResult, Result } from '../record.js';
 import { showable } from '../showable.js';
+import { deviceName } from '../wording.js';
 
 type Cell = string | number | undefined;
 

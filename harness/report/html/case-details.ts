@@ -5,7 +5,8 @@ import {
   formatLimits,
   formatNumber,
 } from '../../verdicts/figures.js';
-import type { Check, Measurement, Plot } from '../record.js';
+import type { Check, Measurement } from '../../verdicts/measurement.js';
+import type { Plot } from '../record.js';
 import { caseBadge, knownIssueNote } from './attention.js';
 import { badge } from './badge.js';
 import { drawBucket } from './drawings/bucket.js';

@@ -1,5 +1,5 @@
 // What a plan's commands and programs are told about the testbed.
-import type { RunContext } from '../../session/run-context.js';
+import type { RunContext } from '../../session/calls.js';
 import type { Job } from '../job.js';
 
 export function planEnvironment(
@@ -17,9 +17,11 @@ export function planEnvironment(
     EMULATED: `${device.emulated}`,
     PORTS: device.ports.map(({ port }) => port).join(' '),
     INTERFACES: device.ports.map((port) => port.interface).join(' '),
-    TABLE: `${tables[0] ?? 0}`,
-    SWITCH: `unix:${relayPath}`,
-    PROTOCOL: `OpenFlow${device.openflowVersion.replace('.', '')}`,
+    ...(relayPath !== undefined && {
+      TABLE: String(tables[0]),
+      SWITCH: `unix:${relayPath}`,
+      PROTOCOL: `OpenFlow${device.openflowVersion.replace('.', '')}`,
+    }),
   };
   const named = Object.entries(facts).map(([name, value]): [string, string] => [
     `SWITCHPROOF_${name}`,

@@ -5,7 +5,7 @@ import { InputError } from '../../system/errors.js';
 import { fieldsOf, mustBe, textField } from '../../system/schema.js';
 import { readTextFile } from '../../system/text-file.js';
 import { readYamlFile } from '../../system/yaml-file.js';
-import { asTag } from '../selection.js';
+import { asTag } from '../../verdicts/cases.js';
 
 /** A line for `sh`, which runs in the plan's folder. */
 export interface ShellCommand {

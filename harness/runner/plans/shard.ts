@@ -1,8 +1,8 @@
 // One testbed's share of a run.
 import { createHash } from 'node:crypto';
 import type { Result } from '../../report/record.js';
+import { isRigCase } from '../../verdicts/cases.js';
 import { type CaseGroup, listCases } from '../catalogue.js';
-import { isRigCase } from '../selection.js';
 import { segmentsOf, titlePattern } from '../stages.js';
 
 export type Shard = Pick<NonNullable<Result['run']['shard']>, 'index' | 'total'>;

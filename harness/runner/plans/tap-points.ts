@@ -24,16 +24,6 @@ export interface TapReading {
 const MAX_DETAIL_LENGTH = 4000;
 const MAX_DEPTH = 32;
 
-/** A name as one step of a case id. */
-export function idPart(name: string): string {
-  const words = name
-    .normalize('NFKD')
-    .toLowerCase()
-    .replace(/\p{M}/gu, '')
-    .match(/[a-z\d]+/g);
-  return (words ?? []).join('-').slice(0, 60).replace(/-$/, '');
-}
-
 function directive(written: boolean | string): string | undefined {
   if (typeof written === 'string') return written;
   return written ? 'No reason was given.' : undefined;

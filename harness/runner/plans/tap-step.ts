@@ -1,12 +1,13 @@
 // An outside program as a step of a run: each of its tests becomes a case.
 import { join } from 'node:path';
+import { emptyLog } from '../../report/case-log.js';
 import type { CaseResult } from '../../report/record.js';
 import { evidenceFolderOf } from '../../report/result-folder.js';
-import { emptyLog } from '../../verdicts/outcome.js';
-import type { CaseEntry } from '../reporter.js';
+import { idPart } from '../../verdicts/cases.js';
+import type { CaseEntry } from '../case-entry.js';
 import type { TapProgram } from './plan-file.js';
 import { lastWords, readStart, runShell, type ShellEnding } from './shell.js';
-import { idPart, readTap, type TapPoint, type TapReading } from './tap-points.js';
+import { readTap, type TapPoint, type TapReading } from './tap-points.js';
 
 /** A result without what only the job knows. */
 export type TapCase = Omit<CaseResult, 'again' | 'repeat'>;

@@ -4,11 +4,10 @@ import { resolve } from 'node:path';
 import { InputError } from '../../system/errors.js';
 import { findYaml } from '../../system/shipped-files.js';
 import { suggestion } from '../../system/suggestion.js';
+import { idPart, isMatch } from '../../verdicts/cases.js';
+import type { CaseEntry } from '../case-entry.js';
 import { type CaseGroup, loadCases, planNames, SHIPPED_PLANS, suiteNames } from '../catalogue.js';
-import type { CaseEntry } from '../reporter.js';
-import { isMatch } from '../selection.js';
 import { type Plan, readPlan, type Step, type TapProgram } from './plan-file.js';
-import { idPart } from './tap-points.js';
 
 export interface Targets extends Omit<Plan, 'name' | 'steps'> {
   /** Of the plans that it follows, if any. */

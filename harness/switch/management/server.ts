@@ -1,11 +1,11 @@
 // The switch's side of management: what it starts with, and what it is told later.
-import { serveRequests } from '../../system/calls.js';
+import { serveCalls } from '../../system/calls.js';
 import type { Switch } from '../control/requests.js';
 import type { Datapath } from '../datapath.js';
 import type { SwitchSettings } from '../launch.js';
 import { openOutlet } from '../sampling/outlet.js';
 import { AGENT_RANGES } from '../sampling/sflow-agent.js';
-import type { ControllerStatus, ManagementRequest, SflowExport } from './client.js';
+import type { ControllerStatus, ManagementCalls, SflowExport } from './client.js';
 import { ControllerWays } from './controller-ways.js';
 
 const SFLOW_TICK_MS = 20;
@@ -22,29 +22,19 @@ async function startSflow({ sflow, ports }: Datapath, settings: SflowExport): Pr
   sflow.start(settings, await openOutlet(settings.collector));
 }
 
-async function obey(
-  datapath: Datapath,
-  ways: ControllerWays,
-  request: ManagementRequest,
-): Promise<unknown> {
-  switch (request.type) {
-    case 'setSflow':
-      if (request.settings) await startSflow(datapath, request.settings);
+function managementOf(datapath: Datapath, ways: ControllerWays): ManagementCalls {
+  return {
+    async setSflow(settings): Promise<void> {
+      if (settings) await startSflow(datapath, settings);
       else datapath.sflow.stop();
-      return undefined;
-    case 'setIpfix': {
-      const outlet = request.collector && (await openOutlet(request.collector));
-      datapath.ipfix.setCollector(request.collectorSetId, outlet);
-      return undefined;
-    }
-    case 'addController':
-      return ways.add(request);
-    case 'removeController':
-      ways.remove(request);
-      return undefined;
-    case 'controllers':
-      return ways.list();
-  }
+    },
+    async setIpfix({ collectorSetId, collector }): Promise<void> {
+      datapath.ipfix.setCollector(collectorSetId, collector && (await openOutlet(collector)));
+    },
+    addController: (way) => ways.add(way),
+    removeController: (way) => ways.remove(way),
+    controllers: () => ways.list(),
+  };
 }
 
 /** Gives the ways to controllers that the switch starts with. */
@@ -59,8 +49,6 @@ export async function startManagement(
   if (settings.sflow) await startSflow(datapath, settings.sflow);
   setInterval(() => datapath.sflow.tick(), SFLOW_TICK_MS);
   if (settings.managementPath !== undefined)
-    await serveRequests(settings.managementPath, (request: ManagementRequest) =>
-      obey(datapath, ways, request),
-    );
+    await serveCalls(settings.managementPath, managementOf(datapath, ways));
   return ways.list();
 }

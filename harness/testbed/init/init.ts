@@ -2,7 +2,8 @@
 import { parse as parsePath } from 'node:path';
 import { parse } from 'yaml';
 import { z } from 'zod';
-import { deviceSchema, portProblem } from '../../drivers/registry.js';
+import type { Driver } from '../../drivers/define-driver.js';
+import { loadDriver } from '../../drivers/registry.js';
 import { InputError } from '../../system/errors.js';
 import { spareInterfaces } from '../host-interfaces.js';
 import { writeNewFile } from './new-file.js';
@@ -39,12 +40,12 @@ function portMapOf({
 }
 
 /** Only the address and the ports come from the user, so only they can be wrong. */
-function requireLoadable(text: string, { ports = [] }: Partial<PortMap>): void {
-  const checked = z.object({ device: deviceSchema }).safeParse(parse(text));
+function requireLoadable(driver: Driver, text: string, { ports = [] }: Partial<PortMap>): void {
+  const checked = z.object({ device: driver.schema }).safeParse(parse(text));
   if (!checked.success)
     throw new InputError(`--address ${checked.error.issues[0]?.message ?? 'is wrong'}.`);
   for (const { port, interface: name } of ports) {
-    const problem = portProblem(checked.data.device, port);
+    const problem = driver.checkPort(port);
     if (problem !== undefined) throw new InputError(`The port of ${name} ${problem}.`);
   }
 }
@@ -66,7 +67,7 @@ export async function writeTopology(
     spare,
     ...map,
   });
-  requireLoadable(text, map ?? {});
+  requireLoadable(await loadDriver(driver), text, map ?? {});
   writeNewFile(path, text);
   // A vendor's driver sets the switch's controller itself.
   return {

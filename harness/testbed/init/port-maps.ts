@@ -1,6 +1,6 @@
 // Port maps as other test frameworks keep them.
 import { z } from 'zod';
-import type { PortBinding } from '../../drivers/driver.js';
+import type { PortBinding } from '../../drivers/device.js';
 import { ReservedPort } from '../../openflow/reserved.js';
 import { InputError } from '../../system/errors.js';
 import { mustBe, wholeNumber } from '../../system/schema.js';

@@ -1,4 +1,4 @@
-import type { PortBinding } from '../../drivers/driver.js';
+import type { PortBinding } from '../../drivers/device.js';
 
 /** Bare only where no reader of YAML can take it for anything but text. */
 export function yamlScalar(value: string | number): string {

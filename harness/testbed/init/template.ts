@@ -1,7 +1,7 @@
 // The text of a new topology, with comments that say what to change.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { PortBinding } from '../../drivers/driver.js';
+import type { PortBinding } from '../../drivers/device.js';
 import { packageRoot } from '../../system/shipped-files.js';
 import { portsBlock, yamlScalar } from './ports-block.js';
 

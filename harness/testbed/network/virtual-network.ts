@@ -1,10 +1,10 @@
 // The Mininet network around the device, from its description to its end.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { DriverContext } from '../../drivers/driver.js';
-import { type Datapath, type PrivateOvs, startPrivateOvs } from '../../drivers/ovs/private-ovs.js';
-import { isVirtual } from '../../drivers/registry.js';
+import type { DriverSite } from '../../drivers/device.js';
+import { type PrivateOvs, startPrivateOvs } from '../../drivers/ovs/private-ovs.js';
 import { turnOffloadsOff, type VirtualCable } from '../../drivers/virtual-cables.js';
+import { CleanUps } from '../../system/clean-ups.js';
 import { InputError, RigError } from '../../system/errors.js';
 import { type NetworkNamespace, openNamespace } from '../../system/namespace.js';
 import type { Cable } from '../../traffic/cable.js';
@@ -25,7 +25,7 @@ export interface VirtualNetwork {
   /** What the user should be told about how the description was taken. */
   remarks: string[];
   /** What a software device needs to take its place in the network. */
-  driverContext: Pick<DriverContext, 'layCables' | 'bridge'>;
+  driverSite: Pick<DriverSite, 'layCables' | 'bridge'>;
   /** Takes the device's cables once their port numbers are known. Gives those that cases may use. */
   join<C extends Cable>(cables: readonly C[]): Promise<{ cables: C[]; layout: Layout }>;
   stop(): Promise<void>;
@@ -115,30 +115,30 @@ async function resolveGraph(
 }
 
 export async function startNetwork(
-  { device, loops }: Topology,
+  { driver, loops }: Topology,
   written: WrittenNetwork,
   runtimeDir: string,
 ): Promise<VirtualNetwork> {
   // Mininet finds the root of its network, and what it may clean up, by the PID namespace.
   if (process.pid !== 1)
     throw new RigError('Mininet needs namespaces of its own. In a container, add --privileged.');
-  const started: { stop(): Promise<void> }[] = [];
-  const stop = async (): Promise<void> => {
-    for (const part of started.splice(0).reverse()) await part.stop();
-  };
+  const cleanUps = new CleanUps();
+  const stop = (): Promise<void> => cleanUps.run();
   try {
     // With a physical switch this process stays on the host's network, to reach it.
-    const namespace = isVirtual(device) ? undefined : await openNamespace();
-    if (namespace) started.push(namespace);
+    const namespace = driver.isVirtual ? undefined : await openNamespace();
+    cleanUps.add(() => namespace?.stop());
     const enter = namespace?.enter ?? [];
-    const datapath: Datapath = device.driver === 'ovs' ? device.datapath : 'userspace';
+    const datapath = driver.ovsDatapath ?? 'userspace';
     const ovs = await startPrivateOvs(runtimeDir, datapath, enter);
-    started.push(ovs);
+    cleanUps.add(() => ovs.stop());
     const site = { runtimeDir, enter, ovsEnv: ovs.env };
     const { graph, remarks } = await resolveGraph(site, written, loops);
-    started.push(
-      await buildGraph(site, graph, { datapath, isDeviceBare: device.driver !== 'ovs' }),
-    );
+    const built = await buildGraph(site, graph, {
+      datapath,
+      isDeviceBare: driver.ovsDatapath === undefined,
+    });
+    cleanUps.add(() => built.stop());
     const interfaces = graph.links.flatMap(({ ends }) =>
       isInternal(graph, ends) ? [] : ends.map(interfaceAt),
     );
@@ -148,7 +148,7 @@ export async function startNetwork(
       graph,
       loops: loopsOf(graph),
       remarks,
-      driverContext: {
+      driverSite: {
         layCables: () => Promise.resolve(deviceCables(graph)),
         bridge: { ovs, name: graph.device },
       },

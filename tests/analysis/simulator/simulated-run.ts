@@ -10,8 +10,9 @@ import {
   measureInto,
 } from '../../../harness/fixtures/judging.js';
 import { Meters } from '../../../harness/fixtures/policers/policers.js';
+import { emptyLog } from '../../../harness/report/case-log.js';
 import { Inconclusive } from '../../../harness/system/errors.js';
-import { emptyLog, verdictOf } from '../../../harness/verdicts/outcome.js';
+import { verdictOf } from '../../../harness/verdicts/outcome.js';
 import { loadProfile } from '../../../harness/verdicts/profile.js';
 import { Chance } from './chance.js';
 import { conformingMeter, rigs } from './models.js';

@@ -12,7 +12,7 @@ import { launchPica8StandIn } from '../../../dist/harness/drivers/pica8/stand-in
 import { vsctl } from '../../../dist/harness/drivers/pica8/stand-in/vsctl.js';
 import { splitWords } from '../../../dist/harness/drivers/pica8/stand-in/words.js';
 import { sflowAgentOf } from '../../../dist/harness/drivers/pica8/sflow.js';
-import { journalOf } from '../../../dist/harness/drivers/ssh/access.js';
+import { undoLogPlaceOf } from '../../../dist/harness/drivers/ssh/access.js';
 import { commandPlan, deviceSchema, startDevice } from '../../../dist/harness/drivers/registry.js';
 import { SshSession } from '../../../dist/harness/drivers/ssh/session.js';
 import { StandInFolder } from '../../../dist/harness/drivers/ssh/stand-in/folder.js';
@@ -30,7 +30,7 @@ async function openSwitch(firmware?: string) {
     user,
     settings,
     folder: new StandInFolder(standIn.folder),
-    leftovers: () => leftoversOf(...Object.values(journalOf(standIn.ssh))),
+    leftovers: () => leftoversOf(...Object.values(undoLogPlaceOf(standIn.ssh))),
     start: (own = {}, ports = cabled(1, 2), takeOver = false) =>
       startDevice(settings(own), { ports, takeOver }),
   };

@@ -1,5 +1,5 @@
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { Journal } from '../../../dist/harness/system/undo-log.js';
+import { UndoLog } from '../../../dist/harness/system/undo-log.js';
 import { CommandLine } from '../../../dist/harness/drivers/procurve/command-line.js';
 import { readRunningConfig } from '../../../dist/harness/drivers/procurve/running-config.js';
 import { chooseSite } from '../../../dist/harness/drivers/procurve/site.js';
@@ -127,7 +127,7 @@ test('an interruption does not wait for a prompt that has stalled', async () => 
   const ended = startDevice(lab.settingsOf(), context).catch((error) => error.message);
   await vi.waitUntil(() => lab.folder.incident().hasHappened, 60_000);
 
-  await Journal.closeAll();
+  await UndoLog.closeAll();
 
   expect(await ended).toContain('lost the SSH connection');
   expect(lab.configuration()).toBe(before);

@@ -1,6 +1,6 @@
 // Message types as the specifications spell them, without the OFPT_ and OFPMP_ in front.
-import { versionName } from '../../../openflow/codec.js';
 import { errorName } from '../../../openflow/errors.js';
+import { versionName } from '../../../openflow/versions.js';
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 

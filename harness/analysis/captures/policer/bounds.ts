@@ -18,7 +18,7 @@ export interface Expected {
   bucketFull?: boolean;
 }
 
-export interface Finding extends Span {
+export interface Inference extends Span {
   /** Why the interval is as wide as it is, and what would narrow it. */
   caveat?: string;
 }

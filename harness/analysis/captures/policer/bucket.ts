@@ -2,14 +2,14 @@
 import { type BucketEvent, findCorners, refillCorners } from '../../bucket-events.js';
 import { quantile } from '../../order-statistics.js';
 import { CLOCK_SKEW, fitRate } from '../../rate-fit.js';
-import { type Expected, type Finding, rateAtLeast } from './bounds.js';
+import { type Expected, type Inference, rateAtLeast } from './bounds.js';
 import { findBurst, LEAST_REFUSALS } from './burst.js';
 import { blindLossBound, type Counting, type Crossing, historyOf } from './crossing.js';
 
 export interface BucketFindings {
-  rate: Finding;
+  rate: Inference;
   /** Absent unless the frames show a policer at work. */
-  burst?: Finding;
+  burst?: Inference;
 }
 
 const LEAST = { refusals: LEAST_REFUSALS, corners: 3, refusedShare: 0.1 };
@@ -45,7 +45,12 @@ function whyNotPoliced(events: readonly BucketEvent[], blindLoss: number): strin
 }
 
 /** Frames that paid and were then lost make a figure look small, so it may reach the expected one. */
-function allowingForLoss(found: Finding, blindLoss: number, widest: number, expected = 0): Finding {
+function allowingForLoss(
+  found: Inference,
+  blindLoss: number,
+  widest: number,
+  expected = 0,
+): Inference {
   const told = expected * (1 + CLOCK_SKEW);
   if (found.high >= expected) return found;
   if (found.high > widest * found.low) {

@@ -1,7 +1,7 @@
 // A bucket's size, from the trains of frames that are known to have found it full.
 import { fitBurst } from '../../burst-fit.js';
 import type { RateFit } from '../../rate-fit.js';
-import type { Expected, Finding, Span } from './bounds.js';
+import type { Expected, Inference, Span } from './bounds.js';
 import { type Counting, type Crossing, historyOf } from './crossing.js';
 
 interface Pause {
@@ -42,7 +42,7 @@ export function findBurst(
   by: Counting,
   rate: RateFit,
   { bucketFull = false, burst: expected = 0 }: Expected,
-): Finding {
+): Inference {
   const from = (index: number): Span => trainFrom(index, crossing, by, rate);
   const fills = (pause: Pause | undefined, size: number): pause is Pause =>
     pause !== undefined && pause.seconds >= (FILL_MARGIN * size) / rate.low + rate.stepSeconds;
@@ -51,7 +51,7 @@ export function findBurst(
   const opening = from(0);
   const afterPause = longest?.index ? from(longest.index) : opening;
   const low = Math.max(opening.low, afterPause.low);
-  const atLeast = (caveat: string): Finding => ({ value: low, low, high: Infinity, caveat });
+  const atLeast = (caveat: string): Inference => ({ value: low, low, high: Infinity, caveat });
 
   const isVouchedFor = bucketFull && sawStart;
   // A larger bucket would have gained more in the pause than was then spent.

@@ -7,7 +7,7 @@ import { requireClearBand, requireOneDscp } from './bands.js';
 import {
   excessOver,
   type Expected,
-  type Finding,
+  type Inference,
   rateAtLeast,
   type Span,
   sustainedLine,
@@ -71,7 +71,7 @@ export function undecided(reason: string, { rate, burst }: Expected): PolicerRea
   };
 }
 
-function widenedTo(finding: Finding, others: readonly (Span | undefined)[]): Finding {
+function widenedTo(finding: Inference, others: readonly (Span | undefined)[]): Inference {
   return {
     value: finding.value,
     low: Math.min(finding.low, ...others.map((other) => other?.low ?? 0)),

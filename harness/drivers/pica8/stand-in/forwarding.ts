@@ -85,7 +85,7 @@ export class Forwarding {
     }
     const sflow = bridge && sflowOf(bridge);
     if (!this.running || isDeepStrictEqual(sflow, this.running.sflow)) return;
-    await new SwitchManagement(this.managementPath).setSflow(sflow);
+    await new SwitchManagement(this.managementPath).call('setSflow', sflow);
     this.running.sflow = sflow;
   }
 
@@ -101,8 +101,8 @@ export class Forwarding {
     const management = new SwitchManagement(this.managementPath);
     for (const way of ['listen', 'connect'] as const) {
       for (const address of this.running?.start[way] ?? []) {
-        await management.removeController({ way, address });
-        await management.addController({ way, address });
+        await management.call('removeController', { way, address });
+        await management.call('addController', { way, address });
       }
     }
   }
@@ -126,7 +126,7 @@ export class Forwarding {
   private async start(start: SwitchSettings): Promise<void> {
     const daemon = startDaemon('The reference switch', switchCommand(start));
     await daemon.until(() => daemon.output().includes(READY));
-    const local = await new SwitchManagement(this.managementPath).addController({
+    const local = await new SwitchManagement(this.managementPath).call('addController', {
       way: 'listen',
       address: { host: STAND_IN_HOST, port: 0 },
     });

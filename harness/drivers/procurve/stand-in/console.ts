@@ -2,7 +2,7 @@
 import { configCommands } from './config-commands.js';
 import { type Configuration, FIRMWARE, HOST_NAME } from './configuration.js';
 import { Display } from './display.js';
-import { type Command, entering, type Outcome, Rejected, runCommand } from './syntax.js';
+import { type Command, entering, type CommandReply, Rejected, runCommand } from './syntax.js';
 
 export interface ConsoleOptions {
   config: Configuration;
@@ -12,7 +12,7 @@ export interface ConsoleOptions {
   send(bytes: string): void;
   keys: AsyncIterator<string, unknown>;
   /** Every command passes through this. */
-  gate(line: string, obey: () => Outcome): Promise<Outcome>;
+  gate(line: string, obey: () => CommandReply): Promise<CommandReply>;
 }
 
 const MORE = '-- MORE --, next page: Space, next line: Enter, quit: Control-C';
@@ -79,7 +79,7 @@ export class Console {
     return true;
   }
 
-  private obey(line: string): Outcome {
+  private obey(line: string): CommandReply {
     const { config, shows } = this.options;
     const forManager: Command[] = [
       ...shows,

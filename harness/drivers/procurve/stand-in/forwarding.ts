@@ -49,7 +49,7 @@ export class Forwarding {
     const sflow = settings && this.sflowOf(settings.ports);
     if (!this.isUp(name) || JSON.stringify([sflow]) === this.applied.sflow) return;
     this.applied.sflow = JSON.stringify([sflow]);
-    await new SwitchManagement(this.managementPath).setSflow(sflow);
+    await new SwitchManagement(this.managementPath).call('setSflow', sflow);
   }
 
   private async start(settings: SwitchSettings): Promise<Daemon> {

@@ -8,7 +8,7 @@ export function reject(message: string): never {
   throw new Rejected(message);
 }
 
-export interface Outcome {
+export interface CommandReply {
   output?: string;
   /** The context that the command leads into, as the prompt shows it. */
   context?: string;
@@ -21,7 +21,7 @@ export type Command = readonly [
 ];
 
 export class Answer {
-  constructor(readonly outcome: Outcome) {}
+  constructor(readonly outcome: CommandReply) {}
 }
 
 export const printing = (output: string): Answer => new Answer({ output });
@@ -38,7 +38,7 @@ export function runCommand(
   commands: readonly Command[],
   config: Configuration,
   line: string,
-): Outcome {
+): CommandReply {
   const words = line.trim().split(/ +/);
   let longestFit = 0;
   for (const [syntax, obey] of commands) {

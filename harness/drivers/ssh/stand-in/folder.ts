@@ -14,7 +14,7 @@ const incidentSchema = z.object({
   hasHappened: z.boolean().default(false),
 });
 
-export type Incident = z.input<typeof incidentSchema>;
+export type Mishap = z.input<typeof incidentSchema>;
 
 export const startSchema = z.object({
   user: z.string(),
@@ -50,13 +50,13 @@ export class StandInFolder {
     return this.read('commands').split('\n').slice(0, -1);
   }
 
-  incident(): Incident | undefined {
+  incident(): Mishap | undefined {
     const text = this.read('incident');
     return text === '' ? undefined : incidentSchema.parse(JSON.parse(text));
   }
 
   /** Without an argument, it lifts the incident. */
-  arrange(incident?: Incident): void {
+  arrange(incident?: Mishap): void {
     this.write('incident', incident ? JSON.stringify(incident) : '');
   }
 }

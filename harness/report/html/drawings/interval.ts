@@ -1,5 +1,5 @@
 // A measurement's interval against its limits, at a glance.
-import type { Measurement } from '../../record.js';
+import type { Measurement } from '../../../verdicts/measurement.js';
 import { type Content, markup } from '../markup.js';
 import { rounded } from './axis.js';
 

@@ -1,13 +1,13 @@
-// Sends traffic under capture, and returns what analysis needs.
+// The tester: streams go in, and the trace of both sides comes out.
 import { randomInt } from 'node:crypto';
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { TrialDescription } from '../analysis/description.js';
 import type { CapturedFrame } from '../packet/captured-frame.js';
 import { MAX_FRAME_BYTES } from '../packet/frame.js';
 import { cableAt, interfaceOf } from './cable.js';
+import type { Transmission } from './engine.js';
 import { IPERF_DATA_PORT, type IperfSpec, withIperf } from './iperf.js';
-import { type Bench, record } from './recording.js';
+import type { Prober } from './prober.js';
+import { record, type TesterPorts } from './recording.js';
 import {
   buildSchedule,
   type FrameSource,
@@ -16,11 +16,6 @@ import {
   type Stream,
   witnessSchedule,
 } from './schedule.js';
-import { replayFile, writeReplayFile } from './tcpreplay.js';
-
-export interface TrialBench extends Bench {
-  scratchDir: string;
-}
 
 export interface TrialRecord {
   frames: CapturedFrame[];
@@ -40,25 +35,19 @@ export interface SendOptions {
 const HEADER_SNAP_BYTES = 96;
 const SPARSE_WITNESSES_PER_SECOND = 200;
 
-async function withReplayFiles<T>(
-  bench: TrialBench,
+async function withTransmissions<T>(
+  { engine, cables }: TesterPorts,
   schedules: readonly PortSchedule[],
   nonce: number,
   use: (replay: (stop?: AbortSignal) => Promise<unknown>) => Promise<T>,
 ): Promise<T> {
-  const pathOf = ({ from }: PortSchedule): string =>
-    join(bench.scratchDir, `replay-${nonce}-${from}.pcap`);
+  const prepared: Transmission[] = [];
   try {
-    for (const schedule of schedules) await writeReplayFile(pathOf(schedule), schedule, nonce);
-    return await use((stop) =>
-      Promise.all(
-        schedules.map((one) =>
-          replayFile(pathOf(one), one, interfaceOf(bench.cables, one.from), stop),
-        ),
-      ),
-    );
+    for (const schedule of schedules)
+      prepared.push(await engine.prepare(interfaceOf(cables, schedule.from), schedule, nonce));
+    return await use((stop) => Promise.all(prepared.map((one) => one.send(stop))));
   } finally {
-    await Promise.all(schedules.map((schedule) => rm(pathOf(schedule), { force: true })));
+    await Promise.all(prepared.map((one) => one.discard()));
   }
 }
 
@@ -82,15 +71,15 @@ async function sideBySide(
   await Promise.all([working, replaying]);
 }
 
-export function sendStreams(
-  bench: TrialBench,
+function sendStreams(
+  ports: TesterPorts,
   streams: readonly Stream[],
-  options: SendOptions = {},
+  options: SendOptions,
 ): Promise<TrialRecord> {
   const nonce = randomInt(2 ** 32);
   const schedule = buildSchedule(
     streams,
-    bench.cables.map(({ port }) => port),
+    ports.cables.map(({ port }) => port),
   );
   const inputs = schedule.ports.map(({ from }) => from);
   const { source } = options;
@@ -99,25 +88,24 @@ export function sendStreams(
   const headBytes = Math.max(HEADER_SNAP_BYTES, source?.headBytes ?? 0);
   const snapBytes = options.wholeFrames ? MAX_FRAME_BYTES : headBytes;
   const { during = (): Promise<void> => Promise.resolve() } = options;
-  return withReplayFiles(bench, schedule.ports, nonce, async (replay) => {
+  return withTransmissions(ports, schedule.ports, nonce, async (replay) => {
     const slots = schedule.ports.reduce((sum, port) => sum + port.slots.length, 0);
     const plan = { inputs, outputs: schedule.outputs, snapBytes, frames: slots };
-    const { frames, taps } = await record(bench, plan, () => sideBySide(replay, during, true));
+    const { frames, taps } = await record(ports, plan, () => sideBySide(replay, during, true));
     return { frames, description: { nonce, streams: schedule.streams, taps } };
   });
 }
 
-/** `payloadKbps` is what iperf3 itself reports. It leaves out headers, so no verdict rests on it. */
-export function sendIperf(
-  bench: TrialBench,
+function sendIperf(
+  ports: TesterPorts,
   spec: IperfSpec,
 ): Promise<TrialRecord & { payloadKbps: number }> {
   const nonce = randomInt(2 ** 32);
   const { from } = spec;
   const outputs = listOf(spec.to);
   const cables = {
-    client: cableAt(bench.cables, from),
-    server: cableAt(bench.cables, outputs[0] ?? from),
+    client: cableAt(ports.cables, from),
+    server: cableAt(ports.cables, outputs[0] ?? from),
   };
   const dense = witnessSchedule(from, outputs, 1, spec.seconds + 10);
   // Where nothing is meant to be dropped, every loss shows by itself, and the processor is scarce.
@@ -130,13 +118,30 @@ export function sendIperf(
     { kind: 'witness', name: `witness from port ${from}`, from },
   ];
   return withIperf(cables, spec, (transfer) =>
-    withReplayFiles(bench, [witness], nonce, async (replay) => {
+    withTransmissions(ports, [witness], nonce, async (replay) => {
       let payloadKbps = 0;
       const plan = { inputs: [from], outputs, snapBytes: HEADER_SNAP_BYTES };
-      const { frames, taps } = await record(bench, plan, () =>
+      const { frames, taps } = await record(ports, plan, () =>
         sideBySide(replay, async () => (payloadKbps = await transfer()), false),
       );
       return { frames, description: { nonce, streams, taps }, payloadKbps };
     }),
   );
+}
+
+/** It knows nothing of how the device is told what to do, so it measures any box between two cables. */
+export interface Tester {
+  send(streams: readonly Stream[], options?: SendOptions): Promise<TrialRecord>;
+  /** `payloadKbps` is what iperf3 itself reports. It leaves out headers, so no verdict rests on it. */
+  iperf(spec: IperfSpec): Promise<TrialRecord & { payloadKbps: number }>;
+  /** For single frames. */
+  prober: Prober;
+}
+
+export function testerOn(ports: TesterPorts): Tester {
+  return {
+    send: (streams, options = {}) => sendStreams(ports, streams, options),
+    iperf: (spec) => sendIperf(ports, spec),
+    prober: ports.prober,
+  };
 }

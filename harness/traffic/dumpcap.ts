@@ -4,6 +4,7 @@ import type { CapturedFrame } from '../packet/captured-frame.js';
 import type { RigError } from '../system/errors.js';
 import { programFailure } from '../system/programs.js';
 import { pollUntil } from '../system/waiting.js';
+import type { Tap, TapSettings } from './engine.js';
 
 const START_TIMEOUT_MS = 10_000;
 const BUFFER_MEGABYTES = { usual: 16, small: 4 };
@@ -13,13 +14,6 @@ const KERNEL_HEADER_BYTES = 100;
 /** A flood from the switch must not take all memory. */
 const MAX_FRAMES = 2_500_000;
 
-export interface Tap {
-  /** Grows while the tap runs, up to a quarter of a second behind the wire. */
-  readonly frames: CapturedFrame[];
-  /** Gives how many frames the capture missed. */
-  stop(): Promise<number>;
-}
-
 /** From dumpcap's last words. Its total leaves out what the network card had no room for. */
 export function droppedBy(said: string): number | undefined {
   const total = /received\/dropped on interface .*: \d+\/(\d+)/.exec(said)?.[1];
@@ -28,11 +22,9 @@ export function droppedBy(said: string): number | undefined {
 }
 
 /** Captures one interface. One dumpcap for several interfaces drops frames; one each does not. */
-export async function startTap(
+export async function startDumpcap(
   interfaceName: string,
-  source: string,
-  snapBytes: number,
-  plannedFrames = Infinity,
+  { source, snapBytes, plannedFrames = Infinity }: TapSettings,
 ): Promise<Tap> {
   const isSmall = plannedFrames * (snapBytes + KERNEL_HEADER_BYTES) < FEW_BYTES;
   const args = [

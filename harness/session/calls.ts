@@ -1,0 +1,82 @@
+// The one channel between a worker, which runs cases, and the owner of the testbed.
+import type { Deviations } from '../drivers/deviations.js';
+import type { CaseLog } from '../report/case-log.js';
+import type { Finding } from '../report/record.js';
+import { Caller } from '../system/calls.js';
+import type { Layout } from '../testbed/network/layout.js';
+import type { TestbedPort } from '../testbed/testbed.js';
+import type { Profile } from '../verdicts/profile.js';
+import type { SamplingCalls, SamplingOffer } from './sampling.js';
+
+/** Names the socket on which the owner serves the calls. */
+export const SESSION_VARIABLE = 'SWITCHPROOF_SESSION';
+
+export const NO_OPENFLOW = 'The case needs OpenFlow, and the device has none.';
+
+/** What a worker needs to know of the run. */
+export interface RunContext {
+  runtimeDir: string;
+  outDir: string;
+  /** Where the owner lends its OpenFlow connection. Absent if the device has none. */
+  relayPath?: string;
+  seed: number;
+  replayPath?: string;
+  profile: Profile;
+  ports: TestbedPort[];
+  layout: Layout;
+  tables: number[];
+  deviations: Deviations;
+  /** Meters that were on the switch before the run. They are never touched. */
+  foreignMeters: number[];
+  sampling: SamplingOffer;
+  findings: Finding[];
+  /** The ids of the chosen cases, stage by stage. */
+  stages: string[][];
+}
+
+export interface CaseKey {
+  id: string;
+  /** Counts from 0 under `--repeat`. */
+  repeat: number;
+}
+
+export interface EndedCase extends CaseKey {
+  durationMs: number;
+  log: CaseLog;
+}
+
+export interface CaseListener {
+  beginCase(key: CaseKey): void;
+  endCase(ended: EndedCase): void;
+}
+
+export interface SessionCalls extends CaseListener, SamplingCalls {
+  context(): RunContext;
+  setFinding(finding: Finding): void;
+  /** Keeps the log of a case that ran beside another, until its own turn comes. */
+  keepLog(kept: CaseKey & { log: CaseLog }): void;
+  takeLog(key: CaseKey): CaseLog | undefined;
+  /** Adds an OpenFlow message, in hexadecimal, to the undo log. */
+  undoWith(message: string): void;
+  /** Takes away what cases have put on the switch. */
+  undoChanges(): Promise<void>;
+  /** Gives the socket on which the owner lends an OpenFlow 1.0 connection. */
+  openSecondConnection(): Promise<string>;
+  /** The device's own view of its state, if its driver can tell. */
+  diagnostics(): Promise<string | undefined>;
+}
+
+export type SessionCaller = Caller<SessionCalls>;
+
+export function callSession(): SessionCaller {
+  const path = process.env[SESSION_VARIABLE];
+  if (!path) throw new Error('Cases need a testbed. Run them with `switchproof run FILE`.');
+  return new Caller(path);
+}
+
+/** A later finding replaces an earlier one with the same key. */
+export function setFinding(findings: Finding[], finding: Finding): void {
+  const earlier = findings.findIndex(({ key }) => key === finding.key);
+  if (earlier >= 0) findings.splice(earlier, 1);
+  findings.push(finding);
+}
