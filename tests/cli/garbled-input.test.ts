@@ -17,7 +17,8 @@ import { patternCases } from '../../dist/harness/ryu/pattern-files.js';
 import { InputError } from '../../dist/harness/system/errors.js';
 import { readYamlFile } from '../../dist/harness/system/yaml-file.js';
 import { readFaucetPorts, readOftestPorts } from '../../dist/harness/testbed/init/port-maps.js';
-import { knownIssuesSchema, loadTopology } from '../../dist/harness/testbed/topology.js';
+import { knownIssuesSchema } from '../../dist/harness/testbed/known-issues.js';
+import { loadTopology } from '../../dist/harness/testbed/topology.js';
 import { loadProfile } from '../../dist/harness/verdicts/profile.js';
 import { sampleCase, sampleResult } from '../report/sample-results.js';
 import { projectRoot, scratchFile } from '../support/command.js';
@@ -29,12 +30,12 @@ const shipped = (path: string) =>
   readFileSync(join(projectRoot, path), 'utf8').replace(/^#.*\n/gm, '');
 
 /** The sample is read, and each garbled form is read or refused with an error of that type. */
-function holdsUp(sample: string, read: (text: string) => unknown, type?: unknown) {
-  expect(read(sample)).toBeDefined();
-  fc.assert(
-    fc.property(garbled(sample), (text) => {
+async function holdsUp(sample: string, read: (text: string) => unknown, type?: unknown) {
+  expect(await read(sample)).toBeDefined();
+  await fc.assert(
+    fc.asyncProperty(garbled(sample), async (text) => {
       try {
-        read(text);
+        await read(text);
       } catch (error) {
         if (type === undefined) throw error;
         expect(error).toBeInstanceOf(type);
@@ -76,22 +77,27 @@ test.for([
     'lab ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA\n',
     readSigners,
   ],
-] as const)('a cut or garbled %s is read, or refused as bad input', ([name, sample, read]) => {
-  const path = scratchFile(name, '');
-  holdsUp(sample, (text) => (writeFileSync(path, text), read(path)), InputError);
-});
+] as const)(
+  'a cut or garbled %s is read, or refused as bad input',
+  async ([name, sample, read]) => {
+    const path = scratchFile(name, '');
+    await holdsUp(sample, (text) => (writeFileSync(path, text), read(path)), InputError);
+  },
+);
 
-test('cut or garbled text gives a typed error', () => {
+test('cut or garbled text gives a typed error', async () => {
   const xml =
     '<?xml version="1.0"?><!-- x --><natservice-config xmlns="u"><snat-punt-timeout>77</snat-punt-timeout></natservice-config>';
-  holdsUp(xml, parsePuntConfig, PuntConfigError);
-  holdsUp('1@eth1 2@eth2', (text) => readOftestPorts(text.split(' ')), InputError);
-  holdsUp(`ovs-vsctl set 'a b' "c\\"d" e\\ f`, splitWords, CommandError);
-  holdsUp('06:aa:0:1:2:3', addresses.parseMac, RangeError);
-  holdsUp('198.18.0.1', addresses.parseIpv4, RangeError);
-  holdsUp('2001:db8::198.18.0.1', addresses.parseIpv6, RangeError);
-  holdsUp(`\\${'a'.repeat(64)}  a\\nb\n`, parseManifest);
-  holdsUp('Hardware Model : P-3290\nPicOS Version : 2.3', (text) => parseIdentity(text, text));
+  await holdsUp(xml, parsePuntConfig, PuntConfigError);
+  await holdsUp('1@eth1 2@eth2', (text) => readOftestPorts(text.split(' ')), InputError);
+  await holdsUp(`ovs-vsctl set 'a b' "c\\"d" e\\ f`, splitWords, CommandError);
+  await holdsUp('06:aa:0:1:2:3', addresses.parseMac, RangeError);
+  await holdsUp('198.18.0.1', addresses.parseIpv4, RangeError);
+  await holdsUp('2001:db8::198.18.0.1', addresses.parseIpv6, RangeError);
+  await holdsUp(`\\${'a'.repeat(64)}  a\\nb\n`, parseManifest);
+  await holdsUp('Hardware Model : P-3290\nPicOS Version : 2.3', (text) =>
+    parseIdentity(text, text),
+  );
 });
 
 test('addresses come back from their text', () => {
@@ -134,7 +140,10 @@ test('a plan comes back from its YAML', () => {
   );
 });
 
-test.for(['[', '{a: ', '- '])('YAML that is nested without end, by %j, is refused', (opening) => {
-  const path = scratchFile('deep.yaml', opening.repeat(200_000));
-  expect(() => loadTopology(path)).toThrow(InputError);
-});
+test.for(['[', '{a: ', '- '])(
+  'YAML that is nested without end, by %j, is refused',
+  async (opening) => {
+    const path = scratchFile('deep.yaml', opening.repeat(200_000));
+    await expect(loadTopology(path)).rejects.toThrow(InputError);
+  },
+);

@@ -5,12 +5,7 @@ import { join } from 'node:path';
 import { execaNode } from 'execa';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { UndoLog } from '../../dist/harness/system/undo-log.js';
-import {
-  checkLogin,
-  commandPlan,
-  deviceSchema,
-  startDevice,
-} from '../../dist/harness/drivers/registry.js';
+import { checkLogin, commandPlan, leftoversOn, startDriver } from '../support/drivers.js';
 import { knownHostName } from '../../dist/harness/drivers/ssh/known-hosts.js';
 import { StandInFolder } from '../../dist/harness/drivers/ssh/stand-in/folder.js';
 import { makeHostKey, type StandIn } from '../../dist/harness/drivers/ssh/stand-in/launch.js';
@@ -54,14 +49,14 @@ function openBench(vendor: Vendor, standIn: StandIn) {
     return message;
   };
   const start = async (ssh = {}) => {
-    const device = await startDevice(deviceSchema.parse(written(ssh)), { ports });
+    const device = await startDriver(written(ssh), { ports });
     said.push(JSON.stringify([device.identity, device.remarks]), ...journals());
     return device;
   };
   return {
     ...{ vendor, folder, password, before, said, journals, failureOf, start },
     ssh: standIn.ssh,
-    settings: () => deviceSchema.parse(written()),
+    settings: () => written(),
     commands: () => folder.commands().slice(commandsBefore),
     isChanged: () => folder.read('configuration') !== before,
     incidentHappens: () => vi.waitUntil(() => folder.incident()?.hasHappened, 60_000),
@@ -77,8 +72,7 @@ function openBench(vendor: Vendor, standIn: StandIn) {
     async recover() {
       expect(folder.read('configuration')).not.toBe(before);
       folder.arrange();
-      const report = await checkLogin(deviceSchema.parse(written()));
-      expect(report.leftovers).not.toEqual([]);
+      expect(await leftoversOn(written())).not.toEqual([]);
       const device = await start();
       expect(device.remarks.join()).toContain('earlier run');
       await device.stop();
@@ -92,18 +86,19 @@ const scenarios: Record<string, (bench: Bench) => Promise<void>> = {
   async 'a run in which all goes well'({ start, isChanged, said }) {
     const device = await start();
     expect([isChanged(), device.emulated]).toEqual([true, true]);
-    await device.sflow.start(sflow);
-    await device.sflow.start({ ...sflow, period: 200 });
-    said.push(await device.diagnostics());
-    expect(await device.explainLoss()).toContain('has not rebooted');
+    await device.sampling.sflow.start(sflow);
+    await device.sampling.sflow.start({ ...sflow, period: 200 });
+    said.push(await device.management.diagnostics());
+    expect(await device.management.explainLoss()).toContain('has not rebooted');
     await device.stop();
     await device.stop();
   },
 
   async 'a check of the login, and a plan'({ settings, commands }) {
-    expect(commandPlan(settings(), { ports }).length).toBeGreaterThan(1);
+    expect((await commandPlan(settings(), { ports })).length).toBeGreaterThan(1);
     expect(commands()).toEqual([]);
-    expect(await checkLogin(settings())).toMatchObject({ emulated: true, leftovers: [] });
+    expect(await checkLogin(settings())).toMatchObject({ emulated: true });
+    expect(await leftoversOn(settings())).toEqual([]);
   },
 
   async 'a wrong password'({ start, failureOf, commands }) {
@@ -182,7 +177,7 @@ const scenarios: Record<string, (bench: Bench) => Promise<void>> = {
     const device = await start();
     await UndoLog.closeAll();
     expect(isChanged()).toBe(false);
-    expect(await failureOf(device.sflow.start(sflow))).toContain('The run is ending');
+    expect(await failureOf(device.sampling.sflow.start(sflow))).toContain('The run is ending');
     await device.stop();
     expect(await failureOf(start())).toContain('The run is ending');
   },

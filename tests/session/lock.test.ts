@@ -61,7 +61,7 @@ test('a wait ends with an interrupt, or with the death of the holder', async () 
 
 test('one switch has one lock, whichever driver and port lead to it', async () => {
   const keyOf = async (device: object) =>
-    (await resourcesOf(loadTopology(labTopology(device)))).at(-1)?.key;
+    (await resourcesOf(await loadTopology(labTopology(device)))).at(-1)?.key;
   const key = await keyOf({ connect: 'tcp:192.0.2.10:6653' });
 
   expect(await keyOf({ connect: '192.0.2.10:6633' })).toBe(key);

@@ -1,5 +1,4 @@
-// A worker's device, the relays and the owner's ledger, around the reference switch on loopback.
-import { join } from 'node:path';
+// A worker's device, the relays and the owner's session, around the reference switch on loopback.
 import { expect, onTestFinished, test } from 'vitest';
 import { Device } from '../../harness/fixtures/device.js';
 import { ControlLog } from '../../harness/fixtures/evidence/control-log.js';
@@ -11,10 +10,16 @@ import { errorNumbers } from '../../harness/openflow/errors.js';
 import { encodeHello } from '../../harness/openflow/hello.js';
 import { drop, flowMessage, outputTo } from '../../harness/openflow/rules.js';
 import { emptyLog } from '../../harness/report/case-log.js';
-import { Ledger, RIG_COOKIE } from '../../harness/session/cookies.js';
-import { SecondConnection, type SecondOptions } from '../../harness/session/second-connection.js';
+import { SESSION_VARIABLE } from '../../harness/session/calls.js';
+import { RIG_COOKIE } from '../../harness/session/cookies.js';
+import { removeRigFlows } from '../../harness/session/rig-flows.js';
+import type { SecondOptions } from '../../harness/session/second-connection.js';
+import { Session } from '../../harness/session/session.js';
 import { Controllers } from '../../harness/switch/control/controllers.js';
 import { listenForControllers } from '../../harness/switch/control/transport.js';
+import { Caller } from '../../harness/system/calls.js';
+import { NO_NETWORK } from '../../harness/testbed/network/layout.js';
+import { endWithError } from '../../harness/verdicts/outcome.js';
 import { listen } from '../openflow/mock-peer.js';
 import { scratchFolder } from '../support/command.js';
 import { openDesk } from '../switch/desk.js';
@@ -32,43 +37,48 @@ async function openBench(changes: Partial<SecondOptions> = {}) {
   const owner = { datapath: desk.datapath, controllers: new Controllers() };
   const { address, server } = await listenForControllers(owner, { host: '127.0.0.1', port: 0 });
   const first = await dial(address);
-  const relayPath = join(scratchFolder(), 'control.sock');
   const dialled: unknown[] = [];
-  const connect = (versions) => (dialled.push(versions), dial(address, versions));
-  const connection = new SecondConnection({
-    first,
-    isPinned: false,
-    connect,
-    relayPath,
-    ledger: new Ledger([]),
-    ...changes,
-  });
-  await connection.listen();
+  const dialAgain = (versions) => (dialled.push(versions), dial(address, versions));
+  const { connect = dialAgain, isPinned, first: facts } = changes;
+  const channel = new Channel(Object.assign(first, facts), undefined, 'relay');
+  const topology = { driver: { isVirtual: true }, openflow: isPinned ? '1.3' : undefined };
+  const testbed = {
+    ports: [],
+    layout: NO_NETWORK,
+    deviations: {},
+    device: {},
+    openflow: { channel, connect, tableCount: 2 },
+  };
+  const owned = await Session.open({ topology, run: { runtimeDir: scratchFolder() } }, testbed);
+  await owned.start();
   onTestFinished(async () => {
-    await connection.close();
+    await owned.end();
     first.close();
     server.close();
   });
-  const second = new SecondChannel(relayPath, new ControlLog());
-  const context = {
-    ports: [{ port: 1 }, { port: 2 }],
-    tables: [0, 1],
-    deviations: {},
-    foreignMeters: [],
-  };
+  const session = new Caller(owned.workerEnvironment[SESSION_VARIABLE]);
+  const context = await session.call('context');
+  const relayed = new Channel(await dial({ path: context.relayPath }));
+  // These tests count the flows, and need none of the rig's.
+  await removeRigFlows(channel, context);
+  desk.datapath.missSendLength = 128;
+  const second = new SecondChannel(session, new ControlLog());
   const newCase = () => {
     const log = emptyLog();
-    const leave = () => {
-      throw new Error(`unsupported: ${log.unsupported}`);
+    const device = new Device({ context, session, channel: relayed, second, log, lane: 0 });
+    const endingOf = async (work: Promise<unknown>) => {
+      log.ending = undefined;
+      await work.catch((error) => endWithError(log, error));
+      return `${log.ending?.kind}: ${log.ending?.reason}`;
     };
-    return new Device({ context, channel: new Channel(first), second, log, leave });
+    return Object.assign(device, { endingOf });
   };
   const cookies = () =>
     desk
       .flows()
       .map(({ cookie }) => cookie)
       .sort();
-  return { desk, heard, dialled, first, connection, second, newCase, cookies };
+  return { desk, heard, dialled, owned, second, newCase, cookies };
 }
 
 test('cases share one connection, and find, change and remove only their own flows', async () => {
@@ -98,8 +108,8 @@ test('cases share one connection, and find, change and remove only their own flo
   expect(dialled).toEqual([[1]]);
 });
 
-test('an undo is sent once: by the case, or by the owner if the case never ends', async () => {
-  const { desk, heard, connection, second, newCase, cookies } = await openBench();
+test('an undo is sent once, whether or not the case ends', async () => {
+  const { desk, heard, owned, second, newCase, cookies } = await openBench();
   desk.add({ cookie: RIG_COOKIE, priority: 1, match: { inPort: 1 } });
   const begin = async (subtype: number) => {
     const device = newCase();
@@ -115,20 +125,22 @@ test('an undo is sent once: by the case, or by the owner if the case never ends'
   await (await begin(10)).clear();
   await second.close();
   await begin(20);
-  await connection.close();
+  await owned.undoChanges();
+  expect(cookies()).toEqual([RIG_COOKIE]);
+  await owned.end();
 
-  expect([heard, cookies()]).toEqual([[10, 11, 20, 21], [RIG_COOKIE]]);
+  expect([heard, cookies()]).toEqual([[10, 11, 20, 21], []]);
 });
 
 test('what 1.0 or the switch lacks is unsupported, and leaves nothing to undo', async () => {
   const device = (await openBench()).newCase();
   await device.speak('1.0');
 
-  await expect(device.addMeter({ bands: [drop({ kbps: 1 })] })).rejects.toThrow(
+  expect(await device.endingOf(device.addMeter({ bands: [drop({ kbps: 1 })] }))).toMatch(
     /^unsupported: .*1\.0, which has no meters/,
   );
-  await expect(device.meterFeatures()).rejects.toThrow(/^unsupported: .*no meters/);
-  await expect(device.ask('it', { ...vendor(1), experimenter: 9 })).rejects.toThrow(
+  expect(await device.endingOf(device.meterFeatures())).toMatch(/^unsupported: .*no meters/);
+  expect(await device.endingOf(device.ask('it', { ...vendor(1), experimenter: 9 }))).toMatch(
     'unsupported: The switch answered it with OFPBRC_BAD_VENDOR.',
   );
   await device.clear();
@@ -148,34 +160,35 @@ test.for<[string, object, RegExp]>([
   [
     'a pinned version',
     { isPinned: true },
-    /^Error: unsupported: .*pins OpenFlow 1\.3\. Set openflow: "1\.0"/,
+    /^unsupported: .*pins OpenFlow 1\.3\. Set openflow: "1\.0"/,
   ],
   [
     'a first hello without 1.0',
     { first: { version: 4, peerVersions: [4], isIncoming: true } },
-    /^Error: unsupported: .*does not offer/,
+    /^unsupported: .*does not offer/,
   ],
   [
     'a switch that dials',
     { first: { version: 4, peerVersions: [1, 4], isIncoming: true } },
-    /^Inconclusive: The switch dials.*Set openflow: "1\.0"/,
+    /^inconclusive: The switch dials.*Set openflow: "1\.0"/,
   ],
-  ['a second hello without 1.0', greeting(encodeHello([4])), /^Error: unsupported: .*but not 1\.0/],
+  ['a second hello without 1.0', greeting(encodeHello([4])), /^unsupported: .*but not 1\.0/],
   [
     'a refusal behind the hello',
     greeting(helloWithoutBitmap, helloFailed),
-    /^Error: unsupported: .*refuses OpenFlow 1\.0/,
+    /^unsupported: .*refuses OpenFlow 1\.0/,
   ],
   [
     'a failed dial',
     { connect: () => Promise.reject(new Error('Busy.')) },
-    /^Inconclusive: .*Busy\. Set openflow/,
+    /^inconclusive: .*Busy\. Set openflow/,
   ],
 ])('%s is named to each case that asks', async ([, changes, expected]) => {
   const { second, newCase } = await openBench(changes);
 
   for (let count = 0; count < 2; count++) {
-    expect(await newCase().speak('1.0').catch(String)).toMatch(expected);
+    const device = newCase();
+    expect(await device.endingOf(device.speak('1.0'))).toMatch(expected);
     await second.close();
   }
 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { jobFor, prepareJob, readJobInputs } from '../../dist/harness/runner/job.js';
 import { runJob } from '../../dist/harness/runner/run.js';
-import { isRigCase } from '../../dist/harness/runner/selection.js';
+import { isRigCase } from '../../dist/harness/verdicts/cases.js';
 import { pathWithSystemTools } from '../../dist/harness/testbed/sandbox.js';
 
 const text = { type: 'string' };

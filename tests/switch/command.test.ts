@@ -231,8 +231,8 @@ test.each([
   ],
   ['faults: [counts-fcs]', /which is a variant, not a fault/],
   ['variants: counts-fcs', /device.variants must be a list/],
-])('a topology with %s is refused', (fields, message) => {
-  expect(() => loadTopology(topology(fields))).toThrow(message);
+])('a topology with %s is refused', async (fields, message) => {
+  await expect(loadTopology(topology(fields))).rejects.toThrow(message);
 });
 
 test('a run records what was seeded, and fails the case for its fault alone', async () => {

@@ -13,15 +13,19 @@ function device(folder = scratchFolder(), Opened = UndoLog) {
   const undone: string[] = [];
   const open = (identity = 'serial 1', refused = '') =>
     Opened.open({
-      folder,
-      key: KEY,
+      place: { folder, key: KEY },
       identity,
       async undo({ what }) {
         if (what === refused) throw new Error('No.');
         undone.push(what);
       },
     });
-  return { folder, undone, open, left: () => leftoversOf(folder, KEY).map(({ what }) => what) };
+  return {
+    folder,
+    undone,
+    open,
+    left: () => leftoversOf({ folder, key: KEY }).map(({ what }) => what),
+  };
 }
 
 test('a change is on disk before it is made, and all are undone last first', async () => {
@@ -92,7 +96,7 @@ test('what could not be undone waits for the same device, and meets no other', a
 
 test('no change is made without a journal that can be read and written', async () => {
   const [damaged, blocked] = [device(), device(join(scratchFile('file', ''), 'below'))];
-  writeFileSync(undoLogPath(damaged.folder, KEY), '{"key":');
+  writeFileSync(undoLogPath({ folder: damaged.folder, key: KEY }), '{"key":');
   const journal = await blocked.open();
   const make = () => expect.unreachable();
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { startOpenflowDevice } from '../../dist/harness/drivers/openflow/driver.js';
+import { startDevice } from '../../dist/harness/drivers/start.js';
 import { loadTopology } from '../../dist/harness/testbed/topology.js';
 import { scratchFile } from '../support/command.js';
 
@@ -11,8 +11,8 @@ device:
   listen: 6653
   datapathId: ${written}
 ports: [{ port: 1, interface: a }, { port: 2, interface: b }]`;
-  const { device } = loadTopology(scratchFile('lab.yaml', text));
-  return (await startOpenflowDevice(device, { ports: [] })).datapathId;
+  const { driver } = await loadTopology(scratchFile('lab.yaml', text));
+  return (await startDevice(driver, { ports: [] })).openflow.datapathId;
 }
 
 test('a datapath id is the same however it is written, past 2^53 too', async () => {

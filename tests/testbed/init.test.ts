@@ -1,15 +1,15 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { deviceSchema } from '../../harness/drivers/registry.js';
+import { shippedDrivers } from '../../harness/drivers/registry.js';
 import { InputError } from '../../harness/system/errors.js';
 import { writeFirstSuite } from '../../harness/testbed/init/first-suite.js';
 import { type InitRequest, writeTopology } from '../../harness/testbed/init/init.js';
 import { yamlScalar } from '../../harness/testbed/init/ports-block.js';
 import { loadTopology } from '../../harness/testbed/topology.js';
 import { scratchFile, scratchFolder, switchproof } from '../support/command.js';
-import fc from 'fast-check';
 
 const FAUCET = `---
 hw_switch: True
@@ -34,10 +34,10 @@ async function init(request: Partial<InitRequest>, path = join(scratchFolder(), 
     interface: [],
     ...request,
   });
-  return { ...written, path, topology: loadTopology(path) };
+  return { ...written, path, topology: await loadTopology(path) };
 }
 
-test.for(deviceSchema.options.map((kind) => kind.shape.driver.value))(
+test.for(shippedDrivers.map(({ name }) => name))(
   'the file for %s loads as written, and with its optional settings uncommented',
   async (driver) => {
     const { topology, path } = await init({ driver });
@@ -45,7 +45,7 @@ test.for(deviceSchema.options.map((kind) => kind.shape.driver.value))(
 
     const setting = /^( *)# (?!listen|Spare)(?=\w+:| +(- |\d+:))/gm;
     writeFileSync(path, readFileSync(path, 'utf8').replace(setting, '$1'));
-    expect(loadTopology(path).knownIssues).toHaveLength(1);
+    expect((await loadTopology(path)).knownIssues).toHaveLength(1);
   },
 );
 
@@ -114,7 +114,7 @@ test("the command takes OFTest's pairs, and never overwrites a file", async () =
   const second = await switchproof(['init', path, '--driver', 'ovs']);
 
   expect(first.stdout).toContain(`Next:\n  sudo switchproof doctor --topology ${path}`);
-  expect(loadTopology(path)).toMatchObject({
+  expect(await loadTopology(path)).toMatchObject({
     device: { connect: '192.0.2.7' },
     ports: [
       { port: 3, interface: 'eth1' },

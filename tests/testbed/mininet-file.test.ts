@@ -18,21 +18,21 @@ loops:
   - [2, 3]
 `;
 
-function graphOf(nameOrPath: string) {
-  const { network, loops } = loadTopology(nameOrPath);
+async function graphOf(nameOrPath: string) {
+  const { network, loops } = await loadTopology(nameOrPath);
   return graphWithLoops(network.graph, network.device, loops);
 }
 
-test('an end without a port takes the lowest that no link or loop names', () => {
-  const { links, device } = graphOf(scratchFile('lab.yaml', GOOD));
+test('an end without a port takes the lowest that no link or loop names', async () => {
+  const { links, device } = await graphOf(scratchFile('lab.yaml', GOOD));
   expect(device).toBe('s1');
   expect(
     links.map(({ ends }) => ends.map(({ node, port }) => `${node}:${port}`).join(' ')),
   ).toEqual(['h1:0 s1:4', 's1:1 s2:1', 's2:2 h2:0', 's1:2 s1:3']);
 });
 
-test("the paper's network has three ways to its receiver, and none through a loop", () => {
-  const routes = findRoutes(graphOf('split'));
+test("the paper's network has three ways to its receiver, and none through a loop", async () => {
+  const routes = findRoutes(await graphOf('split'));
   expect(
     routes.map(({ port, hops, host }) => [port, ...hops.map((hop) => hop.switch), host].join(' ')),
   ).toEqual(['1 h1', '2 br1 br4 h2', '3 br2 br4 h2', '4 br3 br4 h2']);
@@ -58,16 +58,16 @@ test.for([
     'network: { custom: gone.py }',
     /:3: network.custom names .*gone.py: cannot be read/,
   ],
-] as const)('%s written as %s is refused with its place', ([good, bad, message]) => {
+] as const)('%s written as %s is refused with its place', async ([good, bad, message]) => {
   const load = () => loadTopology(scratchFile('lab.yaml', GOOD.replace(good, bad)));
-  expect(load).toThrow(InputError);
-  expect(load).toThrow(message);
+  await expect(load()).rejects.toThrow(InputError);
+  await expect(load()).rejects.toThrow(message);
 });
 
-test("one of Mininet's names puts Open vSwitch under test, with its known issues", () => {
-  expect(loadTopology('tree,depth=2, fanout=3')).toMatchObject({
+test("one of Mininet's names puts Open vSwitch under test, with its known issues", async () => {
+  expect(await loadTopology('tree,depth=2, fanout=3')).toMatchObject({
     device: { driver: 'ovs' },
     network: { request: { topo: 'tree,depth=2,fanout=3' } },
-    knownIssues: loadTopology('ovs').knownIssues,
+    knownIssues: (await loadTopology('ovs')).knownIssues,
   });
 });

@@ -16,8 +16,8 @@ ports:
     interface: enp1s0f1
 `;
 
-function load(content: string | Buffer) {
-  const topology = loadTopology(scratchFile('lab.yaml', content));
+async function load(content: string | Buffer) {
+  const topology = await loadTopology(scratchFile('lab.yaml', content));
   return { ...topology, ports: topology.ports.map((one) => [one.port, one.interface]) };
 }
 
@@ -30,9 +30,9 @@ test.for<[string, string | Buffer]>([
   ['Windows-1252', Buffer.from(CLEAN, 'latin1')],
   ['no-break spaces from a web page', CLEAN.replaceAll(' ', '\u00a0')],
   ['document markers', `---\n${CLEAN}...\n`],
-])('a file with %s reads as the clean one does', ([, content]) => {
-  expect(load(content)).toEqual(load(CLEAN));
-  expect(load(content).ports).toEqual([
+])('a file with %s reads as the clean one does', async ([, content]) => {
+  expect(await load(content)).toEqual(await load(CLEAN));
+  expect((await load(content)).ports).toEqual([
     [1, 'enp1s0f0'],
     ['A2', 'enp1s0f1'],
   ]);
@@ -69,26 +69,26 @@ test.for<[string, string, RegExp]>([
     /:5: deviations.tables\[0\] must be a whole number from 0 to 254/,
   ],
   [CLEAN, '', /:1: the file is empty/],
-])('%j written as %j is refused with its line and field', ([right, wrong, message]) => {
-  expect(() => load(CLEAN.replace(right, wrong))).toThrow(message);
+])('%j written as %j is refused with its line and field', async ([right, wrong, message]) => {
+  await expect(load(CLEAN.replace(right, wrong))).rejects.toThrow(message);
 });
 
-test('what is no topology at all is refused by name', () => {
-  expect(() => loadTopology(`${scratchFolder()}/`)).toThrow(/it is not a file/);
-  expect(() => loadTopology('no/such.yaml')).toThrow(
+test('what is no topology at all is refused by name', async () => {
+  await expect(loadTopology(`${scratchFolder()}/`)).rejects.toThrow(/it is not a file/);
+  await expect(loadTopology('no/such.yaml')).rejects.toThrow(
     /no\/such.yaml: cannot be read: there is no such file/,
   );
-  expect(() => load('#'.repeat(2 << 20))).toThrow(/larger than 1 MiB/);
-  expect(() => load('name: &a [*a]')).toThrow(InputError);
-  expect(() => load(`name: ${'['.repeat(20_000)}`)).toThrow(InputError);
+  await expect(load('#'.repeat(2 << 20))).rejects.toThrow(/larger than 1 MiB/);
+  await expect(load('name: &a [*a]')).rejects.toThrow(InputError);
+  await expect(load(`name: ${'['.repeat(20_000)}`)).rejects.toThrow(InputError);
   const laughs = Array.from(
     { length: 30 },
     (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`,
   );
-  expect(() => load(['a0: &a0 x', ...laughs].join('\n'))).toThrow(/alias/);
+  await expect(load(['a0: &a0 x', ...laughs].join('\n'))).rejects.toThrow(/alias/);
 });
 
-test('any damage to a topology gives a topology or an error with the place, and nothing else', () => {
+test('any damage to a topology gives a topology or an error with the place, and nothing else', async () => {
   const path = scratchFile('lab.yaml', '');
   const pieces = fc.constantFrom(
     ...':-{}[],&*!|>#"\n\t 0',
@@ -98,15 +98,15 @@ test('any damage to a topology gives a topology or an error with the place, and 
     '!!binary ',
     '__proto__',
   );
-  fc.assert(
-    fc.property(
+  await fc.assert(
+    fc.asyncProperty(
       fc.nat(CLEAN.length),
       fc.nat(12),
       fc.array(pieces, { maxLength: 3 }),
-      (at, cut, inserted) => {
+      async (at, cut, inserted) => {
         writeFileSync(path, CLEAN.slice(0, at) + inserted.join('') + CLEAN.slice(at + cut));
         try {
-          expect(loadTopology(path).ports.length).toBe(2);
+          expect((await loadTopology(path)).ports.length).toBe(2);
         } catch (error) {
           expect(error).toBeInstanceOf(InputError);
           expect(error.message).toContain('lab.yaml:');

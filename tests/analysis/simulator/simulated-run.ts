@@ -12,7 +12,7 @@ import {
 import { Meters } from '../../../harness/fixtures/policers/policers.js';
 import { emptyLog } from '../../../harness/report/case-log.js';
 import { Inconclusive } from '../../../harness/system/errors.js';
-import { verdictOf } from '../../../harness/verdicts/outcome.js';
+import { endWithError, verdictOf } from '../../../harness/verdicts/outcome.js';
 import { loadProfile } from '../../../harness/verdicts/profile.js';
 import { Chance } from './chance.js';
 import { conformingMeter, rigs } from './models.js';
@@ -92,7 +92,6 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
     const gauge = traits && new Gauge(traits, wire.capacity);
     if (gauge) gauge.letFill = async (band: Band) => void (device.now += gauge.fillSeconds(band));
 
-    const thrown: string[] = [];
     const decide: Decide = scenario.glance ? (look) => look(1) : decideInto(log);
     const judging = { measure, check: checkInto(log), decide };
     const body = suiteCases.get(id);
@@ -104,9 +103,9 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
     };
     await body({ device, wire, gauge, policing, ...judging } as never).catch((error) => {
       if (!(error instanceof Inconclusive)) throw error;
-      thrown.push(String(error));
+      endWithError(log, error);
     });
-    return { id, ...verdictOf(log, thrown), trials: wire.trials, seconds: wire.seconds, estimates };
+    return { id, ...verdictOf(id, log), trials: wire.trials, seconds: wire.seconds, estimates };
   }
 
   const outcomes = scenario.calibrated ? [] : [await simulateCase(CALIBRATING_CASE)];

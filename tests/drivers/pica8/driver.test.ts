@@ -1,22 +1,20 @@
 // The driver against stand-ins without cables, which are reached as a real switch is.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { leftoversOf } from '../../../dist/harness/system/undo-log-file.js';
 import {
   hasPacketRates,
   identify,
-  undoLogIdentity,
   parseIdentity,
+  undoLogIdentity,
 } from '../../../dist/harness/drivers/pica8/identity.js';
 import { standInSchema } from '../../../dist/harness/drivers/pica8/settings.js';
+import { sflowAgentOf } from '../../../dist/harness/drivers/pica8/sflow.js';
 import { launchPica8StandIn } from '../../../dist/harness/drivers/pica8/stand-in/launch.js';
 import { vsctl } from '../../../dist/harness/drivers/pica8/stand-in/vsctl.js';
 import { splitWords } from '../../../dist/harness/drivers/pica8/stand-in/words.js';
-import { sflowAgentOf } from '../../../dist/harness/drivers/pica8/sflow.js';
-import { undoLogPlaceOf } from '../../../dist/harness/drivers/ssh/access.js';
-import { commandPlan, deviceSchema, startDevice } from '../../../dist/harness/drivers/registry.js';
 import { SshSession } from '../../../dist/harness/drivers/ssh/session.js';
 import { StandInFolder } from '../../../dist/harness/drivers/ssh/stand-in/folder.js';
 import { scratchFolder } from '../../support/command.js';
+import { commandPlan, leftoversOn, startDriver } from '../../support/drivers.js';
 
 const cabled = (...ports) => ports.map((port, index) => ({ port, interface: `host${index}` }));
 
@@ -25,14 +23,14 @@ async function openSwitch(firmware?: string) {
   const standIn = await launchPica8StandIn(scratchFolder(), [], standInSchema.parse({ firmware }));
   const user = await SshSession.open(standIn.ssh);
   onTestFinished(() => (user.close(), standIn.stop()));
-  const settings = (own = {}) => deviceSchema.parse({ driver: 'pica8', ssh: standIn.ssh, ...own });
+  const settings = (own = {}) => ({ driver: 'pica8', ssh: standIn.ssh, ...own });
   return {
     user,
     settings,
     folder: new StandInFolder(standIn.folder),
-    leftovers: () => leftoversOf(...Object.values(undoLogPlaceOf(standIn.ssh))),
+    leftovers: () => leftoversOn(settings()),
     start: (own = {}, ports = cabled(1, 2), takeOver = false) =>
-      startDevice(settings(own), { ports, takeOver }),
+      startDriver(settings(own), { ports, takeOver }),
   };
 }
 
@@ -50,12 +48,12 @@ test('a run sends what the dry run prints, in that order, and nothing else', asy
     { ports: cabled('ge-1/1/7', 2), loopPorts: [48, 49], takeOver: true },
   ];
 
-  const device = await startDevice(own, context);
-  const indexes = await device.sflow.ifIndexes();
-  await device.sflow.start({ period: 64, pollingSeconds: 3, headerBytes: 128, ports: [] });
-  await device.sflow.stop();
-  await device.diagnostics();
-  await device.explainLoss();
+  const device = await startDriver(own, context);
+  const indexes = await device.sampling.sflow.ifIndexes();
+  await device.sampling.sflow.start({ period: 64, pollingSeconds: 3, headerBytes: 128, ports: [] });
+  await device.sampling.sflow.stop();
+  await device.management.diagnostics();
+  await device.management.explainLoss();
   await device.stop();
 
   const sent = folder.commands().slice(1);
@@ -70,7 +68,7 @@ test('a run sends what the dry run prints, in that order, and nothing else', asy
     },
   };
   const placeholder = new RegExp(Object.keys(figures).join('|'), 'g');
-  const planned = commandPlan(own, context).flatMap(({ commands }) => commands);
+  const planned = (await commandPlan(own, context)).flatMap(({ commands }) => commands);
   expect(sent).toEqual(planned.map((line) => line.replace(placeholder, (name) => figures[name])));
   expect(planned.join('\n')).toContain('options:link_speed=1G options:is_dac=true');
   expect(device.ports.map(({ port }) => port)).toEqual([7, 2]);
@@ -105,7 +103,9 @@ test("what is the user's stays as it is, and a wrong setting is named", async ()
   const device = await start();
   expect(device.identity).toMatchObject({ model: 'P3290', serialNumber: 'EMULATED0008' });
   await user.run('sudo reboot');
-  expect(await device.explainLoss()).toMatch(/The switch has rebooted: it has been up for \d+ s/);
+  expect(await device.management.explainLoss()).toMatch(
+    /The switch has rebooted: it has been up for \d+ s/,
+  );
   // As if a run from another host had made it anew.
   await user.run(
     '/ovs/bin/ovs-vsctl del-br switchproof -- add-br switchproof -- ' +
@@ -115,7 +115,7 @@ test("what is the user's stays as it is, and a wrong setting is named", async ()
   expect(await user.run('/ovs/bin/ovs-vsctl list-br')).toBe('br0\nswitchproof\n');
   folder.arrange({ kind: 'vanish', on: 'version' });
   await expect(user.run('version')).rejects.toThrow('lost the SSH connection');
-  expect(await device.explainLoss()).toContain('does not answer over SSH');
+  expect(await device.management.explainLoss()).toContain('does not answer over SSH');
 });
 
 test('ports that were taken over go back, whichever command is the last to get through', async () => {
@@ -139,7 +139,7 @@ test('ports that were taken over go back, whichever command is the last to get t
     await expect(run()).rejects.toThrow(kind === 'refuse' ? 'refused' : 'Not yet undone');
     folder.arrange();
     if (kind === 'vanish') await run();
-    expect([on, folder.read('configuration'), leftovers()]).toEqual([on, before, []]);
+    expect([on, folder.read('configuration'), await leftovers()]).toEqual([on, before, []]);
   }
 });
 
@@ -149,14 +149,17 @@ test('a switch without sFlow still gets rid of the bridge', async () => {
   const device = await start({ sflowLowestPeriod: 64 });
 
   folder.arrange({ kind: 'refuse', on: 'ifindex' });
-  expect(await device.sflow.ifIndexes()).toEqual([]);
+  expect(await device.sampling.sflow.ifIndexes()).toEqual([]);
   folder.arrange({ kind: 'refuse', on: 'create sFlow' });
-  await expect(device.sflow.start({})).rejects.toThrow('refused');
+  await expect(device.sampling.sflow.start({})).rejects.toThrow('refused');
   folder.arrange({ kind: 'refuse', on: 'clear Bridge' });
   await device.stop();
 
-  expect([folder.read('configuration'), leftovers()]).toEqual([before, []]);
-  expect([device.sflow.ranges.period.min, device.sflow.maxSamplesPerSecond]).toEqual([64, 200]);
+  expect([folder.read('configuration'), await leftovers()]).toEqual([before, []]);
+  expect([
+    device.sampling.sflow.ranges.period.min,
+    device.sampling.sflow.maxSamplesPerSecond,
+  ]).toEqual([64, 200]);
 });
 
 const answering = (stdout: string, stderr = '') => ({

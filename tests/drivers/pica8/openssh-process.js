@@ -5,7 +5,7 @@ import { copyFileSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { startDaemon } from '../../../dist/harness/system/daemon.js';
-import { checkLogin, deviceSchema, startDevice } from '../../../dist/harness/drivers/registry.js';
+import { checkLogin, startDriver } from '../../support/drivers.js';
 import { Channel } from '../../../dist/harness/openflow/channel.js';
 import { PASSPHRASE, startOpensshLab } from './openssh-lab.js';
 
@@ -15,14 +15,13 @@ const { ovs, cables, tools } = await startOpensshLab(folder);
 Object.assign(process.env, { XDG_STATE_HOME: at('state'), RIGHT: PASSPHRASE, WRONG: 'shut' });
 
 const withKey = { keyFile: at('user'), passphraseEnv: 'RIGHT' };
-const settingsOf = (ssh, own = {}) =>
-  deviceSchema.parse({
-    driver: 'pica8',
-    ssh: { host: '127.0.0.1', port: 2022, user: 'admin', knownHosts: at('known_hosts'), ...ssh },
-    ...{ datapathType: 'netdev', interfaceType: 'system', sflowAgent: 'lo', ...tools },
-    interfaces: { 11: { name: 'port1', linkSpeed: '1G' } },
-    ...own,
-  });
+const settingsOf = (ssh, own = {}) => ({
+  driver: 'pica8',
+  ssh: { host: '127.0.0.1', port: 2022, user: 'admin', knownHosts: at('known_hosts'), ...ssh },
+  ...{ datapathType: 'netdev', interfaceType: 'system', sflowAgent: 'lo', ...tools },
+  interfaces: { 11: { name: 'port1', linkSpeed: '1G' } },
+  ...own,
+});
 const messageOf = (work) =>
   work.then(
     () => 'accepted',
@@ -36,20 +35,20 @@ const configuration = () =>
 
 async function drive(dials) {
   const ports = [11, 'port2'].map((port, index) => ({ port, interface: cables[index].interface }));
-  const device = await startDevice(settingsOf(withKey, { dials }), { ports });
-  const channel = new Channel(await device.connect());
+  const device = await startDriver(settingsOf(withKey, { dials }), { ports });
+  const channel = new Channel(await device.openflow.connect());
   const { datapathId } = await channel.request({ type: 'featuresRequest' }, 'featuresReply');
   const { entries } = await channel.query({ type: 'portDescription' });
-  const collector = createSocket('udp4').bind(device.sflow.collector.port, '127.0.0.1');
+  const collector = createSocket('udp4').bind(device.sampling.sflow.collector.port, '127.0.0.1');
   const heard = once(collector, 'message');
-  await device.sflow.start({ period: 10, pollingSeconds: 1, headerBytes: 128, ports: [] });
+  await device.sampling.sflow.start({ period: 10, pollingSeconds: 1, headerBytes: 128, ports: [] });
   const seen = {
-    isOwnDatapath: datapathId === device.datapathId,
+    isOwnDatapath: datapathId === device.openflow.datapathId,
     names: device.ports.map(({ port }) => entries.find(({ portNo }) => portNo === port)?.name),
     firstPort: device.ports[0].port,
     sflowVersion: (await heard)[0].readUInt32BE(0),
-    diagnostics: await device.diagnostics(),
-    loss: await device.explainLoss(),
+    diagnostics: await device.management.diagnostics(),
+    loss: await device.management.explainLoss(),
   };
   collector.close();
   channel.link.close();
@@ -80,7 +79,7 @@ async function usersPorts() {
 
 async function takeOver() {
   await execa('ovs-ofctl', ['add-flow', `unix:${ovs.dir}/users.mgmt`, 'in_port=5,actions=drop']);
-  const start = (port) => startDevice(settingsOf(withKey), { ports: [{ port }], takeOver: true });
+  const start = (port) => startDriver(settingsOf(withKey), { ports: [{ port }], takeOver: true });
   const before = await usersPorts();
   const device = await start('port3');
   const during = await ovs.vsctl(
@@ -115,7 +114,7 @@ await ovs.vsctl(
   ['set', 'Interface', 'port3', 'ofport_request=5', 'ingress_policing_rate=100'],
 );
 await ovs.vsctl(['clear', 'Interface', 'port3', 'ofport_request']);
-const failingOn = (port) => messageOf(startDevice(settingsOf(withKey), { ports: [{ port }] }));
+const failingOn = (port) => messageOf(startDriver(settingsOf(withKey), { ports: [{ port }] }));
 process.send({
   before: await configuration(),
   runs: [await drive('harness'), await drive('switch')],

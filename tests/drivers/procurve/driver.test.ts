@@ -1,10 +1,11 @@
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { UndoLog } from '../../../dist/harness/system/undo-log.js';
 import { CommandLine } from '../../../dist/harness/drivers/procurve/command-line.js';
+import { procurveDriver } from '../../../dist/harness/drivers/procurve/driver.js';
 import { readRunningConfig } from '../../../dist/harness/drivers/procurve/running-config.js';
 import { chooseSite } from '../../../dist/harness/drivers/procurve/site.js';
 import { launchProcurveStandIn } from '../../../dist/harness/drivers/procurve/stand-in/launch.js';
-import { commandPlan, deviceSchema, startDevice } from '../../../dist/harness/drivers/registry.js';
+import { commandPlan, startDriver } from '../../support/drivers.js';
 import { StandInFolder } from '../../../dist/harness/drivers/ssh/stand-in/folder.js';
 import { loadTopology } from '../../../dist/harness/testbed/topology.js';
 import { scratchFile, scratchFolder } from '../../support/command.js';
@@ -35,8 +36,7 @@ async function openLab(standInSettings: object) {
   const standIn = await launchProcurveStandIn(scratchFolder(), [], standInSettings);
   onTestFinished(() => standIn.stop());
   const folder = new StandInFolder(standIn.folder);
-  const settingsOf = (more = {}) =>
-    deviceSchema.parse({ driver: 'procurve', ssh: standIn.ssh, ...more });
+  const settingsOf = (more = {}) => ({ driver: 'procurve', ssh: standIn.ssh, ...more });
   return { folder, settingsOf, configuration: () => folder.read('configuration') };
 }
 
@@ -49,11 +49,16 @@ test("a run works beside a lab's own set-up, as planned, and leaves it as it was
   });
   const before = lab.configuration();
 
-  const device = await startDevice(settings, context);
-  await device.sflow.start({ period: 50, pollingSeconds: 20, headerBytes: 128, ports: [1, 2] });
-  const identity = await device.identify();
+  const device = await startDriver(settings, context);
+  await device.sampling.sflow.start({
+    period: 50,
+    pollingSeconds: 20,
+    headerBytes: 128,
+    ports: [1, 2],
+  });
+  const identity = await device.management.identify();
   const during = lab.configuration();
-  const diagnostics = await device.diagnostics();
+  const diagnostics = await device.management.diagnostics();
   await device.stop();
 
   expect(device).toMatchObject({
@@ -79,7 +84,7 @@ test("a run works beside a lab's own set-up, as planned, and leaves it as it was
   expect(sent.indexOf('interface A5 enable')).toBeGreaterThan(
     sent.indexOf('openflow instance switchproof enable'),
   );
-  const planned = commandPlan(settings, context)
+  const planned = (await commandPlan(settings, context))
     .flatMap(({ commands }) => commands)
     .map((one) => one.replace(/\b[A-Z-]{6,}\b|(?<=untagged )\S+/g, '.+'));
   expect(sent.filter((one) => !planned.some((line) => new RegExp(`^${line}$`).test(one)))).toEqual(
@@ -92,10 +97,10 @@ test("a run pinned to 1.0 keeps the switch's pace, and names a port that it cann
   const before = lab.configuration();
 
   const startOn = (port: string) =>
-    startDevice(lab.settingsOf(), { ports: [{ port, interface: '' }] });
+    startDriver(lab.settingsOf(), { ports: [{ port, interface: '' }] });
   await expect(startOn('C1')).rejects.toThrow('has no port C1');
   await expect(startOn('B24')).rejects.toThrow('management interface, 127.0.0.1, through port B24');
-  const device = await startDevice(lab.settingsOf(), { ...context, openflow: '1.0' });
+  const device = await startDriver(lab.settingsOf(), { ...context, openflow: '1.0' });
   expect(lab.configuration()).not.toMatch(/version|refresh-rate|software-rate/);
   await device.stop();
 
@@ -106,15 +111,15 @@ test("a run pinned to 1.0 keeps the switch's pace, and names a port that it cann
 test('an instance that has gone, as in a reboot, is reported, and the rest is undone', async () => {
   const lab = await openLab({});
   const [before, settings] = [lab.configuration(), lab.settingsOf()];
-  const device = await startDevice(settings, context);
+  const device = await startDriver(settings, context);
   const other = await CommandLine.open(settings.ssh, settings);
   for (const command of ['configure', 'openflow instance switchproof disable'])
     await other.send(command);
-  expect(await device.explainLoss()).toMatch(/has not rebooted.* is disabled/);
+  expect(await device.management.explainLoss()).toMatch(/has not rebooted.* is disabled/);
   await other.send('no openflow instance switchproof');
   await other.close();
 
-  expect(await device.explainLoss()).toMatch(/has rebooted.* up for \d+ secs/);
+  expect(await device.management.explainLoss()).toMatch(/has rebooted.* up for \d+ secs/);
   await device.stop();
   expect(lab.configuration()).toBe(before);
 });
@@ -124,7 +129,7 @@ test('an interruption does not wait for a prompt that has stalled', async () => 
   const lab = await openLab({});
   const before = lab.configuration();
   lab.folder.arrange({ kind: 'freeze', on: 'member vlan' });
-  const ended = startDevice(lab.settingsOf(), context).catch((error) => error.message);
+  const ended = startDriver(lab.settingsOf(), context).catch((error) => error.message);
   await vi.waitUntil(() => lab.folder.incident().hasHappened, 60_000);
 
   await UndoLog.closeAll();
@@ -151,7 +156,7 @@ test.for([
   ]),
   [VLAN_1, 'could not be put back'],
 ])('nothing is changed on a switch with %j', ([text, words]) => {
-  const settings = deviceSchema.parse({
+  const settings = procurveDriver.schema.parse({
     driver: 'procurve',
     standIn: {},
     counterRefreshSeconds: 1,
@@ -170,11 +175,11 @@ test.for([
 
 test.for(['1;reload', 'A1\\nreload', '1-48', 'all'])(
   'a topology with the port "%s" is refused',
-  (port) => {
+  async (port) => {
     const text = `name: x
 device: { driver: procurve, ssh: { host: 192.0.2.20, user: manager } }
 ports: [{ port: "${port}", interface: a }, { port: 2, interface: b }]`;
-    expect(() => loadTopology(scratchFile('lab.yaml', text))).toThrow(
+    await expect(loadTopology(scratchFile('lab.yaml', text))).rejects.toThrow(
       /:3: .*as a ProCurve names it/,
     );
   },

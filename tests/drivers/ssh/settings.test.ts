@@ -27,11 +27,11 @@ test.each([
   [{ ...login, user: 'admin:hunter2' }, /ssh.user must be a user name/],
   [{ ...login, keyFile: '-----BEGIN\nhunter2\n' }, /ssh.keyFile must be the path/],
   ['admin:hunter2@192.0.2.10', /device.ssh must hold the fields/],
-])('a secret in the topology is refused and not repeated: %j', (ssh, message) => {
+])('a secret in the topology is refused and not repeated: %j', async (ssh, message) => {
   const load = () => loadTopology(topologyFile(ssh));
 
-  expect(load).toThrow(message);
-  expect(load).not.toThrow(/hunter2/);
+  await expect(load()).rejects.toThrow(message);
+  await expect(load()).rejects.not.toThrow(/hunter2/);
 });
 
 test.each([
@@ -42,16 +42,16 @@ test.each([
   [{}, 'ge-1/1/1;ls', /lab.yaml:\d+: ports\[0\].port must be a number from 1 to 65279, or a name/],
   [{}, '--', /ports\[0\].port must be/],
   [{}, 70_000, /ports\[0\].port must be/],
-])('a name that is none is refused with its place: %j, port %s', (device, port, message) => {
-  expect(() => loadTopology(topologyFile(login, device, port))).toThrow(message);
+])('a name that is none is refused with its place: %j, port %s', async (device, port, message) => {
+  await expect(loadTopology(topologyFile(login, device, port))).rejects.toThrow(message);
 });
 
-test('loading a topology takes its secrets from the environment, and anchors its paths', () => {
+test('loading a topology takes its secrets from the environment, and anchors its paths', async () => {
   Object.assign(process.env, { LAB_PASSWORD: 'first secret', SSH_AUTH_SOCK: '/nowhere' });
   const files = { keyFile: 'keys/lab', knownHosts: '~/known' };
   const path = topologyFile({ ...login, ...files, passwordEnv: 'LAB_PASSWORD' });
 
-  const { ssh } = loadTopology(path).device;
+  const { ssh } = (await loadTopology(path)).device;
 
   expect(execFileSync('env', { encoding: 'utf8' })).not.toMatch(/first secret|SSH_AUTH_SOCK/);
   expect(requireSecret('LAB_PASSWORD', 'ssh.passwordEnv')).toBe('first secret');
