@@ -97,3 +97,6 @@ export { type RequestTime, WildcardSampler } from './fixtures/sampling/wildcard.
 export { now } from './fixtures/timing.js';
 export { IPERF_DATA_PORT } from './traffic/iperf.js';
 export { loadRecordedFrames } from './traffic/recorded-frames.js';
+
+export { neighbours } from './analysis/order-statistics.js';
+export { required } from './system/required.js';

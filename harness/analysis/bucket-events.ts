@@ -1,5 +1,5 @@
 // What one token bucket was seen to do, and the parts of that which can be trusted.
-import { quantile } from './order-statistics.js';
+import { neighbours, quantile, SUM_ROUNDING } from './order-statistics.js';
 
 /** A frame that met the bucket at some time from `sentAt` to `doneAt`. */
 export interface BucketEvent {
@@ -7,7 +7,7 @@ export interface BucketEvent {
   doneAt: number;
   /** In the meter's unit: kilobits, or 1 for a packet. */
   cost: number;
-  /** It found tokens. Otherwise it was dropped or remarked. */
+  /** It found tokens. Otherwise it is red, as RFC 2697 says, and was dropped or remarked. */
   passed: boolean;
 }
 
@@ -20,41 +20,49 @@ export interface BucketHistory {
   breaks: number[];
 }
 
-/** A refusal followed by passes: the bucket gained the missing tokens between `from` and `to`. */
+/** A red frame followed by passes: the bucket gained the missing tokens between `from` and `to`. */
 export interface Corner {
   from: number;
   to: number;
   /** The best guess at the moment. */
   at: number;
-  /** All that had passed, plus the cost of the refused frame. */
+  /** All that had passed, plus the cost of the red frame. */
   level: number;
-  /** How many frames passed before the next refusal. */
+  /** How many frames passed before the next red frame. */
   released: number;
-  /** How many were refused since the corner before. */
-  refusals: number;
+  /** How many were red since the corner before. */
+  reds: number;
 }
 
+/** A refill timer may fire this much later than its period. */
+const LATE_TIMER = 1.25;
 /** The longest refill step that is allowed for: a second, on a timer that may be late. */
-export const LONGEST_STEP_SECONDS = 1.25;
+export const LONGEST_STEP_SECONDS = LATE_TIMER;
+/** A true corner follows at least this share of the usual run of red frames. */
+const LEAST_SHARE_OF_RUN = 1 / 4;
+/** A stall lengthens single distances, so the lower quartile stands for the step. Fewer have no quartile. */
+const DISTANCES = { quantile: 0.25, least: 3 };
+/** The fill rate is only a guess, so a spell ends long before the bucket could be full. */
+const FULLEST_SHARE = 1 / 2;
 
 export function findCorners(events: readonly BucketEvent[]): Corner[] {
   const corners: Corner[] = [];
-  let [total, refusals] = [0, 0];
-  let refused: { sentAt: number; level: number } | undefined;
+  let [total, reds] = [0, 0];
+  let lastRed: { sentAt: number; level: number } | undefined;
   let open: Corner | undefined;
   for (const { sentAt, doneAt, cost, passed } of events) {
     if (!passed) {
-      refused = { sentAt, level: total + cost };
-      refusals++;
+      lastRed = { sentAt, level: total + cost };
+      reds++;
       open = undefined;
       continue;
     }
     total += cost;
-    if (refused && total >= refused.level * (1 - 1e-12)) {
-      const at = (refused.sentAt + sentAt) / 2;
-      open = { from: refused.sentAt, to: doneAt, at, level: refused.level, released: 0, refusals };
+    if (lastRed && total >= lastRed.level * SUM_ROUNDING) {
+      const at = (lastRed.sentAt + sentAt) / 2;
+      open = { from: lastRed.sentAt, to: doneAt, at, level: lastRed.level, released: 0, reds };
       corners.push(open);
-      [refused, refusals] = [undefined, 0];
+      [lastRed, reds] = [undefined, 0];
     }
     if (open) open.released++;
   }
@@ -63,22 +71,21 @@ export function findCorners(events: readonly BucketEvent[]): Corner[] {
 
 /**
  * Without the corners that a stray loss fakes in the middle of a coarse refill's batch. They follow
- * far fewer refusals than the run in which the median refusal lies.
+ * far fewer red frames than the run in which the median red frame lies.
  */
 export function refillCorners(corners: readonly Corner[]): Corner[] {
-  const runs = corners.map(({ refusals }) => refusals).sort((a, b) => a - b);
+  const runs = corners.map(({ reds }) => reds).sort((a, b) => a - b);
   let left = runs.reduce((total, run) => total + run, 0) / 2;
-  const typicalRun = runs.find((run) => (left -= run) <= 0) ?? 0;
-  return corners.filter(({ refusals }) => refusals >= typicalRun / 4);
+  const typicalRun = runs.find((run) => (left -= run) <= 0) ?? Infinity;
+  return corners.filter(({ reds }) => reds >= LEAST_SHARE_OF_RUN * typicalRun);
 }
 
 /** Two corners need two refills, so the refill step is no longer than their distance. */
 export function refillStepBound(corners: readonly Corner[]): number {
-  const distances = corners
-    .slice(1)
-    .map((corner, index) => corner.to - (corners[index]?.from ?? 0));
-  const typical = distances.length >= 3 ? quantile(distances, 0.25) : undefined;
-  return Math.min(LONGEST_STEP_SECONDS, 1.25 * (typical ?? Infinity));
+  const distances = neighbours(corners).map(([earlier, later]) => later.to - earlier.from);
+  const typical =
+    distances.length >= DISTANCES.least ? quantile(distances, DISTANCES.quantile) : undefined;
+  return Math.min(LONGEST_STEP_SECONDS, LATE_TIMER * (typical ?? Infinity));
 }
 
 /** The most that passed at once beyond `rate`. The bucket holds about that much, or more. */
@@ -93,15 +100,15 @@ export function largestExcess(events: readonly BucketEvent[], rate: number): num
 }
 
 /**
- * Stretches in which no token can have been lost. Each starts at a refusal, where the bucket is
+ * Spells in which no token can have been lost. Each starts at a red frame, where the bucket is
  * empty, and ends where a lull in the load or a stall could have half filled it.
  */
-export function drainedStretches(
+export function drainedSpells(
   { events, breaks }: BucketHistory,
   rate: number,
   capacity: number,
 ): BucketEvent[][] {
-  const stretches: BucketEvent[][] = [];
+  const spells: BucketEvent[][] = [];
   let current: BucketEvent[] | undefined;
   let [emptyAt, paidSince, nextBreak] = [0, 0, 0];
   for (const event of events) {
@@ -109,14 +116,14 @@ export function drainedStretches(
       nextBreak++;
       current = undefined;
     }
-    if (rate * (event.doneAt - emptyAt) - paidSince > capacity / 2) current = undefined;
+    if (rate * (event.doneAt - emptyAt) - paidSince > FULLEST_SHARE * capacity) current = undefined;
     if (event.passed) {
       paidSince += event.cost;
     } else {
-      if (!current) stretches.push((current = []));
+      if (!current) spells.push((current = []));
       [emptyAt, paidSince] = [event.sentAt, 0];
     }
     current?.push(event);
   }
-  return stretches;
+  return spells;
 }

@@ -8,8 +8,8 @@ interface Range {
   high: number;
 }
 
-/** One stray loss must not shrink the bucket, so this many refusals have to agree. */
-const AGREEING_REFUSALS = 5;
+/** One stray loss must not shrink the bucket, so this many red frames have to agree. */
+const AGREEING_REDS = 5;
 /** Every frame gives a true bound. This many are tried, which keeps the work linear. */
 const SAMPLES = 32;
 
@@ -35,19 +35,19 @@ function leastSize(
   return least;
 }
 
-/** At a refusal, all that the bucket held when it was last full had been spent. */
+/** At a red frame, all that the bucket held when it was last full had been spent. */
 function greatestSize(
   payers: readonly BucketEvent[],
-  refusal: BucketEvent,
+  red: BucketEvent,
   refill: Refill,
   rate: number,
 ): number {
   let [paid, spent] = [0, 0];
-  for (const payer of payers.filter(({ sentAt }) => sentAt < refusal.doneAt).reverse()) {
+  for (const payer of payers.filter(({ sentAt }) => sentAt < red.doneAt).reverse()) {
     paid += payer.cost;
-    spent = Math.max(spent, paid - rate * refill.atLeast(payer.doneAt, refusal.sentAt));
+    spent = Math.max(spent, paid - rate * refill.atLeast(payer.doneAt, red.sentAt));
   }
-  return spent + refusal.cost;
+  return spent + red.cost;
 }
 
 /** `rate` holds the bucket's true rate. The `doubtful` frames may have paid, or not. */
@@ -63,14 +63,14 @@ export function fitBurst(
   const starts = spread(passes.filter(({ sentAt }, index) => index === 0 || sentAt < emptyAt));
   const low = Math.max(0, ...starts.map((start) => leastSize(passes, start, refill, rate.high)));
 
-  const refusals = events.filter((event) => !event.passed);
+  const reds = events.filter((event) => !event.passed);
   const mayHavePaid = [...passes, ...doubtful].sort((a, b) => a.sentAt - b.sentAt);
-  // The first refusals are the tightest, unless a refill may have come just before them.
-  const later = refusals.slice(AGREEING_REFUSALS);
+  // The first red frames are the tightest, unless a refill may have come just before them.
+  const later = reds.slice(AGREEING_REDS);
   const soon = later.filter(({ sentAt }) => sentAt <= (corners[1]?.to ?? Infinity));
-  const ceiling = [...refusals.slice(0, AGREEING_REFUSALS), ...spread(soon)]
-    .map((refusal) => greatestSize(mayHavePaid, refusal, refill, rate.low))
-    .sort((a, b) => a - b)[AGREEING_REFUSALS - 1];
+  const ceiling = [...reds.slice(0, AGREEING_REDS), ...spread(soon)]
+    .map((red) => greatestSize(mayHavePaid, red, refill, rate.low))
+    .sort((a, b) => a - b)[AGREEING_REDS - 1];
   if (ceiling === undefined) {
     // The train never emptied the bucket: this stands for "that much or more".
     const offered = [...events, ...doubtful].reduce((total, { cost }) => total + cost, 0);

@@ -1,6 +1,7 @@
 // Frames judged one by one on what became of their DSCP.
 import { internetChecksum } from '../packet/checksum.js';
 import { EthType, locateHeaders } from '../packet/headers.js';
+import { sendingSeconds } from './order-statistics.js';
 import type { Points } from './plots.js';
 import type { FrameFate } from './trace.js';
 
@@ -15,6 +16,7 @@ export interface RatesPlot {
   series: { name: string; points: Points }[];
 }
 
+const SHORTEST_BIN_SECONDS = 0.001;
 const RATE_BINS = 25;
 const HIGHEST_PRECEDENCE = 3;
 
@@ -87,7 +89,7 @@ export function dscpMap(
 /** The rate at which each DSCP came out, over time. */
 export function dscpRates(frames: readonly FrameFate[]): RatesPlot {
   const startAt = frames[0]?.sentAt ?? 0;
-  const binSeconds = Math.max(1e-3, ((frames.at(-1)?.sentAt ?? 0) - startAt) / RATE_BINS);
+  const binSeconds = Math.max(SHORTEST_BIN_SECONDS, sendingSeconds(frames) / RATE_BINS);
   const kilobits = new Map<number, number[]>();
   for (const arrival of frames.flatMap(({ arrivals }) => arrivals)) {
     const dscp = dscpOf(arrival);
@@ -126,7 +128,8 @@ export type Damage = 'ecn' | 'checksum' | 'rest';
 export function damageTo(sent: Buffer, received: Buffer): Damage[] {
   const [before, after] = [locateHeaders(sent), locateHeaders(received)];
   const damage: Damage[] = [];
-  if (((before?.trafficClass ?? 0) & 3) !== ((after?.trafficClass ?? 0) & 3)) damage.push('ecn');
+  const ecnOf = (trafficClass?: number): number | undefined => trafficClass && trafficClass & 3;
+  if (ecnOf(before?.trafficClass) !== ecnOf(after?.trafficClass)) damage.push('ecn');
   if (after?.ethType === EthType.ipv4 && after.trafficClass !== undefined) {
     const start = after.networkOffset;
     const header = received.subarray(start, start + 4 * (received.readUInt8(start) & 0xf));

@@ -1,6 +1,7 @@
 // When a flow stopped forwarding. Every bound rests on a frame that came out, never on one that
 // did not, so stalls and losses widen an interval but cannot move it off the truth.
 import { locateHeaders } from '../packet/headers.js';
+import { required } from '../system/required.js';
 import { derivedFrom } from './derivation/derivation.js';
 import type { Trial } from './trial.js';
 import type { Estimate } from './verdict.js';
@@ -100,7 +101,9 @@ export interface ProbedFlows {
 export function probesOnWire(trial: Trial, flows: ProbedFlows, flowCount: number): FlowProbe[][] {
   const byFlow = Array.from({ length: flowCount }, (): FlowProbe[] => []);
   for (const { data, sentAt, arrivals } of trial.frames()) {
-    const udpDst = data.readUInt16BE((locateHeaders(data)?.transportOffset ?? 0) + 2);
+    const udpDst = data.readUInt16BE(
+      required(locateHeaders(data)?.transportOffset, "A probe's UDP header") + 2,
+    );
     const [arrival] = arrivals;
     const outcome = arrival?.port === flows.alivePort ? 'alive' : 'gone';
     byFlow[udpDst - flows.firstUdpPort]?.push({

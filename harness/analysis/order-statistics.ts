@@ -5,6 +5,8 @@ export function quantile(values: readonly number[], share: number): number | und
   ];
 }
 
+export const median = (values: readonly number[]): number | undefined => quantile(values, 0.5);
+
 /** The first index in sorted `values` whose value is not below `target`. */
 export function firstAtLeast(values: readonly number[], target: number): number {
   let [low, high] = [0, values.length];
@@ -15,6 +17,9 @@ export function firstAtLeast(values: readonly number[], target: number): number 
   }
   return low;
 }
+
+/** Costs are fractions, so a sum that should reach a level may fall short of it by a rounding. */
+export const SUM_ROUNDING = 1 - 1e-12;
 
 /** A running total over time. */
 export class Staircase {
@@ -37,7 +42,20 @@ export class Staircase {
 
   /** When the sum first reaches `total`; infinite if it never does. */
   reaches(total: number): number {
-    // Costs are fractions, and their sums round.
-    return this.times[firstAtLeast(this.totals, total * (1 - 1e-12))] ?? Infinity;
+    return this.times[firstAtLeast(this.totals, total * SUM_ROUNDING)] ?? Infinity;
   }
+}
+
+/** Each item with the one after it. */
+export function neighbours<T>(items: readonly T[]): [earlier: T, later: T][] {
+  return items.flatMap((item, index): [T, T][] => {
+    const next = items[index + 1];
+    return next === undefined ? [] : [[item, next]];
+  });
+}
+
+/** From the first frame's sending to the last one's. No frames take no time. */
+export function sendingSeconds(frames: readonly { sentAt: number }[]): number {
+  const [first, last] = [frames[0], frames.at(-1)];
+  return first && last ? last.sentAt - first.sentAt : 0;
 }

@@ -1,11 +1,12 @@
 // A trial seen as the work of one meter band.
+import { required } from '../system/required.js';
 import type { BucketEvent, BucketHistory } from './bucket-events.js';
 import { fitBurst, worstBunching } from './burst-fit.js';
 import { derivedFrom } from './derivation/derivation.js';
 import { type FrameRule, meetsRule } from './frame-rule.js';
 import { type BucketPlot, bucketPlot } from './plots.js';
 import { CLOCK_SKEW, fitRate, type Nominal } from './rate-fit.js';
-import { onsetOfRefusals, strayShareBound } from './stray-loss.js';
+import { onsetOfReds, strayShareBound } from './stray-loss.js';
 import type { FrameFate } from './trace.js';
 import type { Trial } from './trial.js';
 import type { Estimate } from './verdict.js';
@@ -60,7 +61,7 @@ function historyOf(trial: Trial, policer: Policer, overheadBytes: number): Bucke
       .filter((frame) => frame.doubtful === doubtful)
       .map((frame) => eventOf(frame, policer, overheadBytes));
   const seen = eventsOf(false);
-  const onset = onsetOfRefusals(seen, frames.length / (frames.length + witnesses.length));
+  const onset = onsetOfReds(seen, frames.length / (frames.length + witnesses.length));
   const isStray = (event: BucketEvent, index: number): boolean => index < onset && !event.passed;
   return {
     events: seen.filter((event, index) => !isStray(event, index)),
@@ -80,7 +81,7 @@ function overEachOverhead(
   const histories = overheads.map((bytes) => historyOf(trial, policer, bytes));
   const fits = histories.map(fit);
   return {
-    value: fits[0]?.value ?? 0,
+    value: required(fits[0], 'The overhead').value,
     low: Math.min(...fits.map(({ low }) => low)),
     high: Math.max(...fits.map(({ high }) => high)),
     unit,
@@ -133,7 +134,7 @@ export function policedBurst(trial: Trial, policer: Policer): PlottedEstimate {
   return derivedBy('policed-burst', trial, policer, burst);
 }
 
-/** The bucket that the offered frames needed, at worst, for none to be refused. */
+/** The bucket that the offered frames needed, at worst, for none to be red. */
 export function bucketNeeded(trial: Trial, policer: Policer): number {
   const overheadBytes = Math.max(...policer.overheadBytes);
   const events = trial

@@ -1,20 +1,20 @@
 // The rate of a token bucket, with an interval. docs/method.md gives the reasoning.
 //
 // While the bucket never fills, the tokens supplied by time t lie on a line, rate * t + offset.
-// Each refusal and each pass bounds that line from one side. The interval is every slope that
+// Each red frame and each pass bounds that line from one side. The interval is every slope that
 // some line can have within those bounds, so it needs no model of the residuals.
 import {
   type BucketEvent,
   type BucketHistory,
   type Corner,
-  drainedStretches,
+  drainedSpells,
   findCorners,
   largestExcess,
   refillCorners,
   refillStepBound,
 } from './bucket-events.js';
 import { hull, type Point } from './hull.js';
-import { quantile, Staircase } from './order-statistics.js';
+import { median, Staircase } from './order-statistics.js';
 import { CLOCK_GRAIN_SECONDS, STEP_WANDER } from './refill.js';
 import type { Estimate } from './verdict.js';
 
@@ -37,20 +37,36 @@ interface Bounds {
   ceiling: Point[];
 }
 
-/** Without a refusal, the bucket is taken to hold no more than this long of its rate. */
+/** Without a red frame, the bucket is taken to hold no more than this long of its rate. */
 const LARGEST_BUCKET_SECONDS = 5;
 /** A smaller bucket cannot keep its rate even for evenly paced frames. */
 const LEAST_BUCKET_FRAMES = 3;
 /** The host's clock and the switch's may differ by 100 parts per million. */
 export const CLOCK_SKEW = 1e-4;
+/** Each search narrows its range to less than a millionth. */
+const ROUNDS = { ternary: 40, binary: 30 };
+/** A corner that is narrower than this many usual ones owes that to luck, and gains no weight by it. */
+const SHARPEST_CORNER = 2;
+/** How far above the told rate, and the told burst, a trial looks. */
+const REACH = 2;
+/** A bucket fills faster than it was told if its meter runs fast, by up to this much. */
+const FAST_FILL = 1.05;
+/** A bucket may be smaller than it was told to be, so a configured size counts only in part. */
+const TRUSTED_SHARE_OF_BURST = 1 / 4;
+/**
+ * An uneven refill shows as a misfit, but n corners span only about (n - 1) / (n + 1) of its range,
+ * and a few may span far less. So the misfit is allowed for again, `always + few / (n + 1)` times.
+ * The coverage tests, with simulated switches, hold these two values to account.
+ */
+const UNSEEN_MISFIT = { always: 2, few: 24 };
 
-function boundsOf(stretch: readonly BucketEvent[], stepSeconds: number): Bounds {
-  const passes = stretch.filter((event) => event.passed);
+function boundsOf(spell: readonly BucketEvent[], stepSeconds: number): Bounds {
+  const passes = spell.filter((event) => event.passed);
   // Frames in flight together may meet the bucket in any order.
   const surelyPaid = new Staircase(passes.map(({ doneAt, cost }) => [doneAt, cost]));
   const possiblyPaid = new Staircase(passes.map(({ sentAt, cost }) => [sentAt, cost]));
   const bounds: Bounds = { floor: [], ceiling: [] };
-  for (const { sentAt, doneAt, cost, passed } of stretch) {
+  for (const { sentAt, doneAt, cost, passed } of spell) {
     if (passed) {
       bounds.floor.push([doneAt + stepSeconds, surelyPaid.before(doneAt) + cost]);
       continue;
@@ -64,9 +80,9 @@ function boundsOf(stretch: readonly BucketEvent[], stepSeconds: number): Bounds 
 }
 
 /** By how many tokens the best line of this slope misses the bounds. Convex in `rate`. */
-function misfit(stretches: readonly Bounds[], rate: number): number {
+function misfit(spells: readonly Bounds[], rate: number): number {
   let worst = -Infinity;
-  for (const { floor, ceiling } of stretches) {
+  for (const { floor, ceiling } of spells) {
     let [highestFloor, lowestCeiling] = [-Infinity, Infinity];
     for (const point of floor) highestFloor = Math.max(highestFloor, point[1] - rate * point[0]);
     for (const point of ceiling)
@@ -78,7 +94,7 @@ function misfit(stretches: readonly Bounds[], rate: number): number {
 
 function lowestPoint(convex: (x: number) => number, from: number, to: number): number {
   let [low, high] = [from, to];
-  for (let round = 0; round < 40; round++) {
+  for (let round = 0; round < ROUNDS.ternary; round++) {
     const third = (high - low) / 3;
     if (convex(low + third) <= convex(high - third)) high -= third;
     else low += third;
@@ -89,7 +105,7 @@ function lowestPoint(convex: (x: number) => number, from: number, to: number): n
 /** The first point on the way from `inside` to `outside` that is surely not `allowed`. */
 function edge(allowed: (x: number) => boolean, inside: number, outside: number): number {
   let [good, bad] = [inside, outside];
-  for (let round = 0; round < 30; round++) {
+  for (let round = 0; round < ROUNDS.binary; round++) {
     const middle = (good + bad) / 2;
     if (allowed(middle)) good = middle;
     else bad = middle;
@@ -97,14 +113,12 @@ function edge(allowed: (x: number) => boolean, inside: number, outside: number):
   return bad;
 }
 
-/** Least squares through the corners, one offset a stretch. Corners blurred by a stall count less. */
+/** Least squares through the corners, one offset a spell. Corners blurred by a stall count less. */
 function slopeThrough(groups: readonly Corner[][]): number | undefined {
-  const typicalWidth =
-    quantile(
-      groups.flat().map(({ from, to }) => to - from),
-      0.5,
-    ) ?? 0;
-  const weight = ({ from, to }: Corner): number => 1 / ((to - from) ** 2 + 4 * typicalWidth ** 2);
+  const typicalWidth = median(groups.flat().map(({ from, to }) => to - from));
+  if (typicalWidth === undefined) return undefined;
+  const weight = ({ from, to }: Corner): number =>
+    1 / ((to - from) ** 2 + (SHARPEST_CORNER * typicalWidth) ** 2);
   let [covariance, variance] = [0, 0];
   for (const corners of groups.filter((group) => group.length > 1)) {
     const sum = (term: (corner: Corner) => number): number =>
@@ -122,36 +136,39 @@ function totalCost(events: readonly BucketEvent[]): number {
 
 export function fitRate(history: BucketHistory, nominal: Nominal): RateFit {
   const { events } = history;
-  const seconds = (events.at(-1)?.doneAt ?? 0) - (events[0]?.sentAt ?? 0);
+  // Both only ever raise a lower bound.
+  const { burst = 0, holdsAtLeast = 0 } = nominal;
+  const [first, last] = [events[0], events.at(-1)];
+  const seconds = first && last ? last.doneAt - first.sentAt : 0;
   const stepSeconds = refillStepBound(refillCorners(findCorners(events)));
   // No trial can show a rate above what it offered: this stands for "that much or more".
-  const beyondReach = Math.max(2 * nominal.rate, seconds > 0 ? totalCost(events) / seconds : 0);
+  const beyondReach = Math.max(REACH * nominal.rate, seconds > 0 ? totalCost(events) / seconds : 0);
   if (!(seconds > 0)) return { value: 0, low: 0, high: beyondReach, stepSeconds };
 
   const passed = totalCost(events.filter((event) => event.passed));
-  const largestBucket = Math.max(LARGEST_BUCKET_SECONDS * nominal.rate, 2 * (nominal.burst ?? 0));
+  const largestBucket = Math.max(LARGEST_BUCKET_SECONDS * nominal.rate, REACH * burst);
   const leastRate = Math.max(0, (passed - largestBucket) / (seconds + stepSeconds));
 
-  const fillRate = 1.05 * Math.max(nominal.rate, leastRate);
-  // A bucket may be smaller than it was told to be, so a configured size counts only in part.
+  const fillRate = FAST_FILL * Math.max(nominal.rate, leastRate);
   const capacity = Math.max(
     largestExcess(events, fillRate),
-    (nominal.burst ?? 0) / 4,
-    nominal.holdsAtLeast ?? 0,
+    TRUSTED_SHARE_OF_BURST * burst,
+    holdsAtLeast,
     LEAST_BUCKET_FRAMES * events.reduce((most, { cost }) => Math.max(most, cost), 0),
   );
-  const stretches = drainedStretches(history, fillRate, capacity);
-  if (stretches.length === 0) {
+  const spells = drainedSpells(history, fillRate, capacity);
+  if (spells.length === 0) {
     return { value: passed / seconds, low: leastRate, high: beyondReach, stepSeconds };
   }
 
-  const bounds = stretches.map((stretch) => boundsOf(stretch, stepSeconds));
-  const corners = stretches.map(findCorners);
+  const bounds = spells.map((spell) => boundsOf(spell, stepSeconds));
+  const corners = spells.map(findCorners);
   const best = lowestPoint((rate) => misfit(bounds, rate), 0, beyondReach);
-  // An uneven refill shows as a misfit, but a short trial sees only part of its range.
   const seen = Math.max(0, misfit(bounds, best));
   const wander = best * STEP_WANDER * stepSeconds;
-  const unseen = Math.max(0, seen - wander) * (2 + 24 / (corners.flat().length + 1));
+  const unseen =
+    Math.max(0, seen - wander) *
+    (UNSEEN_MISFIT.always + UNSEEN_MISFIT.few / (corners.flat().length + 1));
   const allowance = seen + unseen + wander + best * CLOCK_GRAIN_SECONDS;
   const fits = (rate: number): boolean => misfit(bounds, rate) <= allowance;
   const low = edge(fits, best, 0) * (1 - CLOCK_SKEW);

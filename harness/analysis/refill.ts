@@ -1,6 +1,6 @@
 // How much a bucket can have gained between two times, given the refills that it was seen to make.
 import { type Corner, refillStepBound } from './bucket-events.js';
-import { quantile } from './order-statistics.js';
+import { median, neighbours } from './order-statistics.js';
 
 /** Bounds on the seconds' worth of tokens that arrive between two times. */
 export interface Refill {
@@ -13,6 +13,14 @@ export const CLOCK_GRAIN_SECONDS = 0.001;
 export const STEP_WANDER = 0.03;
 /** Corners that show a refill's phase, that also show how far it wanders, and that are read. */
 const CORNERS = { phase: 4, wander: 12, most: 24 };
+/** One interval may be off by the timer's wander, and their mean by a third of that. */
+const MOST_UNEVENNESS = (4 / 3) * STEP_WANDER;
+/** A corner that is wider than this share of the step does not show a refill's moment. */
+const WIDEST_CORNER = 1 / 5;
+/** Smaller batches come of a smooth refill too, where frames and tokens beat against each other. */
+const LEAST_BATCH_FRAMES = 3;
+/** A dozen intervals show most of the timer's range, but not all. */
+const UNSEEN_WANDER = 1.5;
 
 function unphasedRefill(stepSeconds: number): Refill {
   const slack = stepSeconds + CLOCK_GRAIN_SECONDS;
@@ -29,15 +37,16 @@ function phasedRefill(corners: readonly Corner[], longestStep: number): Refill |
   const step = (last.at - first.at) / (corners.length - 1);
   const width = Math.max(...corners.map(({ from, to }) => to - from));
   const unevenness = Math.max(
-    ...corners.slice(1).map(({ at }, index) => Math.abs(at - (corners[index]?.at ?? 0) - step)),
+    ...neighbours(corners).map(([earlier, later]) => Math.abs(later.at - earlier.at - step)),
   );
-  // One interval may be off by the timer's wander, and their mean by a third of that.
-  const allowed = (4 / 3) * STEP_WANDER * step;
-  const isRegular = unevenness <= allowed + width && width < step / 5 && step <= longestStep;
-  const batches = corners.map(({ released }) => released);
-  if (!isRegular || (quantile(batches, 0.5) ?? 0) < 3) return undefined;
+  const allowed = MOST_UNEVENNESS * step;
+  const isRegular =
+    unevenness <= allowed + width && width < WIDEST_CORNER * step && step <= longestStep;
+  const batch = median(corners.map(({ released }) => released));
+  if (!isRegular || batch === undefined || batch < LEAST_BATCH_FRAMES) return undefined;
 
-  const wander = corners.length < CORNERS.wander ? allowed : Math.min(allowed, 1.5 * unevenness);
+  const wander =
+    corners.length < CORNERS.wander ? allowed : Math.min(allowed, UNSEEN_WANDER * unevenness);
   // A timer may drift, so the error adds up with every tick from the first corner.
   const error = wander / step + width / (last.at - first.at);
   const doubt = (at: number): number => first.to - first.from + error * Math.abs(at - first.at);

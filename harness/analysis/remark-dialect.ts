@@ -24,7 +24,7 @@ type Change = readonly [sent: number, received: number];
 /** For each DSCP, the commonest change. A fixed table may rewrite frames within the rate too. */
 function usualChanges({ frames }: RemarkSample): Change[] {
   const remarked = frames.filter(isRemarked);
-  return [...new Set(remarked.map((frame) => dscpOf(frame) ?? 0))]
+  return [...new Set(remarked.flatMap((frame) => dscpOf(frame) ?? []))]
     .sort((a, b) => a - b)
     .map((sent) => {
       const counts = new Array<number>(64).fill(0);

@@ -1,4 +1,5 @@
 import { derivationOf, derived } from './derivation/derivation.js';
+import { sendingSeconds } from './order-statistics.js';
 import { frameCost, policedRate, type Policer } from './policing.js';
 import type { FrameFate } from './trace.js';
 import type { Trial } from './trial.js';
@@ -11,7 +12,7 @@ export function meanRateOf(
   isCounted: (frame: FrameFate) => boolean = (): boolean => true,
 ): number {
   const frames = trial.frames();
-  const seconds = (frames.at(-1)?.sentAt ?? 0) - (frames[0]?.sentAt ?? 0);
+  const seconds = sendingSeconds(frames);
   const costs = frames.filter(isCounted).map(({ bytes }) => frameCost(unit, bytes));
   return costs.reduce((sum, cost) => sum + cost, 0) / seconds;
 }

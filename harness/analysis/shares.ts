@@ -1,9 +1,11 @@
 // A trial seen as the work of a chain of meters, each of which takes its part and hands on the rest.
 import { Disturbed } from '../system/errors.js';
+import { required } from '../system/required.js';
 import type { BucketEvent } from './bucket-events.js';
 import { worstBunching } from './burst-fit.js';
 import { derivedFrom } from './derivation/derivation.js';
 import { dscpOf } from './dscp.js';
+import { sendingSeconds } from './order-statistics.js';
 import { frameCost } from './policing.js';
 import { fitRate } from './rate-fit.js';
 import type { FrameFate } from './trace.js';
@@ -81,7 +83,7 @@ export class Shares {
 
   /** Over the whole trial, and so with the burst. Without a part, of all that was offered. */
   meanRate(part?: number): number {
-    const seconds = (this.frames.at(-1)?.sentAt ?? 0) - (this.frames[0]?.sentAt ?? 0);
+    const seconds = sendingSeconds(this.frames);
     const [overhead = 0] = this.habits.overheadBytes;
     // The last frame ends the time, and takes up none of it.
     const kilobits = (part === undefined ? this.frames : this.framesOf(part))
@@ -101,7 +103,7 @@ export class Shares {
       fitRate({ events: this.eventsAt(part, overhead), breaks }, { rate, burst }),
     );
     const filled = {
-      value: fits[0]?.value ?? 0,
+      value: required(fits[0], 'The overhead').value,
       low: Math.min(...fits.map(({ low }) => low)),
       high: Math.max(...fits.map(({ high }) => high)),
       unit: 'kbit/s',

@@ -5,22 +5,26 @@ import type { BucketEvent } from './bucket-events.js';
 const NEGLIGIBLE_CHANCE = 1e-5;
 /** A rig that loses more than this share of frames is all but sure to lose a witness. */
 const MOST_UNSEEN_SHARE = 0.05;
+/** A Poisson mean passes `count + deviations * sqrt(count) + atNone` about once in 10,000: e^-9 at none. */
+const POISSON_BOUND = { deviations: 4, atNone: 9 };
 
 /**
  * The largest share of frames that the rig may be losing, if it lost the witness on `occasions`
- * that no full queue explains. The bound on a Poisson mean is exceeded about once in 10,000.
+ * that no full queue explains.
  */
 export function strayShareBound(occasions: number, witnesses: number): number {
-  return Math.min(1, (occasions + 4 * Math.sqrt(occasions) + 9) / witnesses);
+  const { deviations, atNone } = POISSON_BOUND;
+  return Math.min(1, (occasions + deviations * Math.sqrt(occasions) + atNone) / witnesses);
 }
 
 /**
- * The index from which missing frames are a bucket's refusals: where they become denser than stray
+ * The index from which missing frames are a bucket's red frames: where they become denser than stray
  * losses can be. A lone loss from a bucket that is still draining would pass for an empty bucket.
  */
-export function onsetOfRefusals(events: readonly BucketEvent[], streamShare: number): number {
+export function onsetOfReds(events: readonly BucketEvent[], streamShare: number): number {
   const missing = events.filter((event) => !event.passed).length;
   if (mayBeChance(missing, streamShare)) return events.length;
+  // Half the mean density lies between that of strays and that of an empty bucket.
   const strayDensity = Math.min(MOST_UNSEEN_SHARE, missing / events.length / 2);
   let [onset, surplus, largest] = [events.length, 0, 0];
   for (let index = events.length - 1; index >= 0; index--) {

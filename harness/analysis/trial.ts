@@ -4,6 +4,7 @@ import { Disturbed } from '../system/errors.js';
 import { derivedFrom } from './derivation/derivation.js';
 import type { TrialDescription } from './description.js';
 import { type FrameRule, meetsRule } from './frame-rule.js';
+import { sendingSeconds } from './order-statistics.js';
 import { mayBeChance, strayShareBound } from './stray-loss.js';
 import { type Arrival, buildTrace, type FrameFate, type Trace } from './trace.js';
 import { type Estimate, exactly } from './verdict.js';
@@ -100,7 +101,7 @@ export class Trial {
     }
   }
 
-  /** For a bucket: throws `Disturbed` if frames went astray, since each would look like a refusal. */
+  /** For a bucket: throws `Disturbed` if frames went astray, since each would look like a red frame. */
   requireNoStrayLoss(): void {
     if (this.trace.unexplainedLosses === 0) return;
     const lost = this.witnesses.filter((fate) => fate.arrivals.length === 0).length;
@@ -140,7 +141,7 @@ function requireOffered(
       `Of ${planned.frames} frames in "${name}", ${sent.length} were seen going in. ${BUSY_ADVICE}`,
     );
   }
-  const seconds = (sent.at(-1)?.sentAt ?? 0) - (sent[0]?.sentAt ?? 0);
+  const seconds = sendingSeconds(sent);
   if (seconds > planned.seconds * SLOWEST_PACE + PACE_GRACE_SECONDS) {
     const share = Math.round((100 * planned.seconds) / seconds);
     throw new Disturbed(

@@ -42,7 +42,11 @@ export function questionOf(request: AnalyzeRequest): PolicerQuestion {
     throw new InputError('--in needs --out, the side on which the frames leave the switch.');
   const { limits } = loadProfile(profile);
   return {
-    ...{ rate, burst, band, bucketFull, overheadBytes: overhead },
+    rate,
+    burst,
+    band,
+    bucketFull,
+    overheadBytes: overhead,
     unit: packets ? 'pktps' : 'kbps',
     limitsFor(figure, expected, frame): ReturnType<PolicerQuestion['limitsFor']> {
       const tolerance = limits[`meter.${figure}`];

@@ -1,5 +1,5 @@
 // Works one case's figures, limits and verdicts out again, and says where the record differs.
-import type { Evidence } from '../analysis/derivation/derivation.js';
+import type { Evidence } from '../analysis/derivation/rework.js';
 import { judge, type Limits } from '../analysis/verdict.js';
 import type { CaseResult } from '../report/record.js';
 import { messageOf } from '../system/errors.js';

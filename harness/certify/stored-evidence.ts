@@ -1,6 +1,6 @@
 // A bundle's captures, read for the methods that work figures out again.
 import { join } from 'node:path';
-import type { Evidence } from '../analysis/derivation/derivation.js';
+import type { Evidence } from '../analysis/derivation/rework.js';
 import { trialDescriptionSchema } from '../analysis/description.js';
 import { Trial } from '../analysis/trial.js';
 import { CaptureReader, readCapture } from '../packet/capture-reader.js';

@@ -67,7 +67,7 @@ async function round(
   prober: Prober,
   exits: readonly number[],
   earlier: readonly Trace[],
-  stretch: number,
+  slowness: number,
 ): Promise<Trace[]> {
   const { channel, interfaces } = options;
   const entries = new Map<number, number>();
@@ -85,7 +85,7 @@ async function round(
     port,
     probes: senders.map((from) => prober.send(from, { bytes: 1514, ethDst: witnessAddress(port) })),
   }));
-  await sleep(ROUND_MS.least * stretch + ROUND_MS.anInterface * interfaces.length);
+  await sleep(ROUND_MS.least * slowness + ROUND_MS.anInterface * interfaces.length);
   await channel.barrier();
   channel.off('packetIn', onPacketIn);
   return interfaces.map((name, index) => ({
@@ -125,7 +125,7 @@ export async function traceCables(options: TracingOptions): Promise<Trace[]> {
     );
   try {
     let best = await round(options, prober, exits, [], 1);
-    for (const stretch of LATER_ROUNDS) {
+    for (const slowness of LATER_ROUNDS) {
       if (best.every(isSettled)) break;
       const unlisted = new Set(
         best.flatMap(({ entersAt }) =>
@@ -134,7 +134,7 @@ export async function traceCables(options: TracingOptions): Promise<Trace[]> {
       );
       exits.push(...unlisted);
       await leadOut(options, [...unlisted]);
-      const next = await round(options, prober, exits, best, stretch);
+      const next = await round(options, prober, exits, best, slowness);
       // One stall of this host must not undo what an earlier round has shown.
       if (gaps(next) <= gaps(best)) best = next;
     }

@@ -37,7 +37,12 @@ export function caseResultOf(job: Job, { id, repeat, durationMs, log }: EndedCas
     tags: entry.tags,
     cell: entry.pattern?.cell,
     repeat,
-    ...{ measurements, checks, notes, installed, plots, evidence },
+    measurements,
+    checks,
+    notes,
+    installed,
+    plots,
+    evidence,
     again: commandToRepeat(job, entry),
     knownIssue: knownIssueOf(job.knownIssues, id, job.result.device.firmware),
   };

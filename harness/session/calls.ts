@@ -58,8 +58,8 @@ export interface SessionCalls extends CaseListener, SamplingCalls {
   takeLog(key: CaseKey): CaseLog | undefined;
   /** Adds an OpenFlow message, in hexadecimal, to the undo log. */
   undoWith(message: string): void;
-  /** Takes away what cases have put on the switch. */
-  undoChanges(): Promise<void>;
+  /** Takes away what the undo log has in these places. */
+  undoChanges(places: string[]): Promise<void>;
   /** Gives the socket on which the owner lends an OpenFlow 1.0 connection. */
   openSecondConnection(): Promise<string>;
   /** The device's own view of its state, if its driver can tell. */

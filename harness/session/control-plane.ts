@@ -50,14 +50,10 @@ export class ControlPlane {
     noteOwed(this.held.undoLog, hex);
   }
 
-  /** Takes away what has been put on the switch since the set-up. */
-  undoChanges(except: ReadonlySet<string> = this.setUp): Promise<void> {
-    const { channel } = this.openflow;
-    return undoNotes(this.held.undoLog, {
-      except,
-      hasForeignMeters: this.foreignMeters.length > 0,
-      channelFor: (version) => (version === channel.link.version ? channel : this.second.open()),
-    });
+  /** Takes away what is in these places, or else all that has come since the set-up. */
+  undoChanges(places?: readonly string[]): Promise<void> {
+    const chosen = places && new Set(places);
+    return this.undo((place) => chosen?.has(place) ?? !this.setUp.has(place));
   }
 
   /** Hands the switch back. Gives what went wrong, with the run or with that. */
@@ -73,7 +69,7 @@ export class ControlPlane {
     try {
       // Nothing is sent to a switch that has fallen silent: it might act on it much later.
       await channel.barrier().catch(noteUnlessLost);
-      await this.undoChanges(new Set()).catch(noteUnlessLost);
+      await this.undo(() => true).catch(noteUnlessLost);
       await removeRigFlows(channel, rig).catch(noteUnlessLost);
       return [...troubles, ...(await held.handBack(channel))];
     } catch (error) {
@@ -86,6 +82,15 @@ export class ControlPlane {
     } finally {
       await this.second.close();
     }
+  }
+
+  private undo(includes: (place: string) => boolean): Promise<void> {
+    const { channel } = this.openflow;
+    return undoNotes(this.held.undoLog, {
+      includes,
+      hasForeignMeters: this.foreignMeters.length > 0,
+      channelFor: (version) => (version === channel.link.version ? channel : this.second.open()),
+    });
   }
 
   private async lend(link: Link): Promise<string> {

@@ -9,7 +9,7 @@ import { OPENFLOW_10, supportedVersions } from '../openflow/versions.js';
 import { type UndoEntry, userUndoFolder } from '../system/undo-log-file.js';
 import { UndoLog } from '../system/undo-log.js';
 import { CASE_COOKIE, deletionOfFlows, OWNER_MASK, tablesTaughtBy } from './cookies.js';
-import { hasHarnessCookie, placeOf, removalOf, type Rule } from './switch-rules.js';
+import { hasHarnessCookie, isRule, placeOf, removalOf, type Rule } from './switch-rules.js';
 
 /** The message that takes a change back, and the version of the connection that it needs. */
 export interface Reversal {
@@ -73,6 +73,25 @@ function mayAdd(rule: Rule, version: number): boolean {
   return rule.type !== 'flowMod' || (version === OPENFLOW_10 && rule.cookieMask === 0n);
 }
 
+/** The rule's own table and those that it teaches, if it is a flow with a case's cookie. */
+function tablesFilledBy(rule: Rule): number[] {
+  const isOfCase = rule.type === 'flowMod' && (rule.cookie & OWNER_MASK) === CASE_COOKIE;
+  return isOfCase ? [rule.tableId, ...tablesTaughtBy(rule)] : [];
+}
+
+/** Flows with a case's cookie go table by table, and need no note each. */
+const tablePlace = (table: number, version: number): string =>
+  `table ${table} in version ${version}`;
+
+export const owedPlace = (hex: string): string => OWED + hex;
+
+/** Under which names the log has what this message may add. */
+export function placesChangedBy(message: Message, version: number): string[] {
+  if (!isRule(message) || !mayAdd(message, version)) return [];
+  if (!hasHarnessCookie(message)) return [placeOf(message)];
+  return tablesFilledBy(message).map((table) => tablePlace(table, version));
+}
+
 /** Call it before the switch hears of the rule, so that nothing is missed if the answer never comes. */
 export function noteChange(
   log: RuleLog,
@@ -81,14 +100,12 @@ export function noteChange(
   foreignMeters: readonly number[],
 ): void {
   if (!mayAdd(rule, version)) return;
-  if (rule.type === 'flowMod' && hasHarnessCookie(rule)) {
-    if ((rule.cookie & OWNER_MASK) !== CASE_COOKIE) return;
-    for (const table of [rule.tableId, ...tablesTaughtBy(rule)]) {
-      const message = deletionOfFlows(table, CASE_COOKIE);
-      log.note(`table ${table} in version ${version}`, '', { message, version });
-    }
-    return;
-  }
+  for (const table of tablesFilledBy(rule))
+    log.note(tablePlace(table, version), '', {
+      message: deletionOfFlows(table, CASE_COOKIE),
+      version,
+    });
+  if (hasHarnessCookie(rule)) return;
   const place = placeOf(rule);
   // What was there before stays until the run ends, and is then put back as it was.
   const wasThere =
@@ -101,7 +118,7 @@ export function noteChange(
 
 /** For a change that the harness cannot read, such as a vendor's. */
 export function noteOwed(log: RuleLog, hex: string): void {
-  log.note(OWED + hex, '', decodeHex(hex));
+  log.note(owedPlace(hex), '', decodeHex(hex));
 }
 
 /** The latest comes first. */
@@ -132,8 +149,8 @@ function inOrder(due: readonly [string, Message][], hasForeignMeters: boolean): 
 }
 
 export interface UndoScope {
-  /** Notes that stay. */
-  except?: ReadonlySet<string>;
+  /** Default: every note. */
+  includes?: (place: string) => boolean;
   hasForeignMeters?: boolean;
   /** Asked only if a change was made over that version. */
   channelFor(version: number): Channel | Promise<Channel>;
@@ -143,7 +160,7 @@ export interface UndoScope {
 export async function undoNotes(log: RuleLog, scope: UndoScope): Promise<void> {
   for (const version of supportedVersions) {
     const due = [...log.notes].flatMap(([place, { undo }]): [string, Message][] =>
-      undo?.version === version && !scope.except?.has(place) ? [[place, undo.message]] : [],
+      undo?.version === version && (scope.includes?.(place) ?? true) ? [[place, undo.message]] : [],
     );
     if (due.length === 0) continue;
     const channel = await scope.channelFor(version);

@@ -106,8 +106,9 @@ export class Session {
     await this.control?.keepSetUp();
   }
 
-  async undoChanges(): Promise<void> {
-    await this.control?.undoChanges();
+  /** Takes away what is in these places of the undo log, or else all that has come since the set-up. */
+  async undoChanges(places?: readonly string[]): Promise<void> {
+    await this.control?.undoChanges(places);
   }
 
   incident(): Incident | undefined {
@@ -171,8 +172,8 @@ export class Session {
         return log;
       },
       undoWith: (message) => control?.undoWith(message),
-      undoChanges: () =>
-        this.undoChanges().catch((error: unknown) => {
+      undoChanges: (places) =>
+        this.undoChanges(places).catch((error: unknown) => {
           // A lost channel is reported once, as an incident.
           if (!this.lost.aborted) throw error;
         }),

@@ -1,4 +1,5 @@
 // Every fault and lawful variant that the reference switch can be told to have.
+import type { Parts } from './datapath.js';
 import { counterFaults } from './faults/counters.js';
 import { dscpFaults } from './faults/dscp.js';
 import { exportFaults, exportVariants } from './faults/exports.js';
@@ -9,7 +10,7 @@ import { policingFaults } from './faults/policing.js';
 import { puntFaults } from './faults/punts.js';
 import { timeoutFaults } from './faults/timeouts.js';
 import { wildcardSamplingFaults, wildcardSamplingVariants } from './faults/wildcard-sampling.js';
-import { type Parts, type Quirk, referenceParts } from './parts.js';
+import { type Quirk, referenceParts } from './parts.js';
 import { variants as generalVariants } from './variants/choices.js';
 import { pica8Variants } from './variants/pica8.js';
 import { procurveVariants } from './variants/procurve.js';

@@ -32,3 +32,7 @@ export function durationOf(
     durationNsec: Math.floor((elapsedMs % 1000) * 1e6),
   };
 }
+
+export interface CounterParts {
+  newCounter: () => Counter;
+}

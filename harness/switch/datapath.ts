@@ -1,4 +1,5 @@
 // The switch without its sockets: ports, flow tables, groups and meters.
+import type { ErrorName } from '../openflow/errors.js';
 import type { Match } from '../openflow/match.js';
 import {
   ALL_ONES_64,
@@ -7,21 +8,52 @@ import {
   ReservedMeter,
   ReservedPort,
 } from '../openflow/reserved.js';
+import type { FlowMod } from '../openflow/v13/flows.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
+import type { Answer } from '../openflow/v13/multipart.js';
 import type { Extension } from './control/extension.js';
-import { extensions } from './extensions.js';
-import { FlowTables } from './flows/flow-tables.js';
-import { isTableMiss } from './flows/flow.js';
+import { type FlowParts, FlowTables } from './flows/flow-tables.js';
+import { type Flow, isTableMiss } from './flows/flow.js';
+import type { ActionParts } from './flows/step.js';
 import { Packet } from './frames/packet.js';
 import { GroupTable } from './groups.js';
-import { MeterTable } from './meters/meter-table.js';
-import type { Parts } from './parts.js';
-import { runPipeline } from './pipeline.js';
+import { limiterExtension } from './limiters/extension.js';
+import type { LimiterParts } from './limiters/limiter-parts.js';
+import { type MeterParts, MeterTable } from './meters/meter-table.js';
+import { type PipelineParts, runPipeline } from './pipeline.js';
 import { type Attachment, Port } from './port.js';
+import type { ExportParts } from './sampling/export-parts.js';
 import { IpfixExporter } from './sampling/ipfix-exporter.js';
 import { SflowAgent } from './sampling/sflow-agent.js';
+import { RuleSampling } from './wildcard-sampling/rule-sampling.js';
+import type { WildcardParts } from './wildcard-sampling/wildcard-parts.js';
 
 export type Announcement = MessageOf<'packetIn' | 'flowRemoved' | 'portStatus'>;
+
+/** The small decisions of the switch that a fault or a lawful variant may replace. */
+export interface Parts
+  extends
+    ActionParts,
+    FlowParts,
+    PipelineParts,
+    MeterParts,
+    LimiterParts,
+    ExportParts,
+    WildcardParts {
+  /** The wire versions of OpenFlow that it speaks. */
+  versions: readonly number[];
+  /** Rate limiters and wildcard sampling, over OpenFlow 1.0. */
+  hasVendorExtensions: boolean;
+  startingFlows: readonly FlowMod[];
+  flowRefusal: (request: FlowMod, datapath: Datapath) => ErrorName | undefined;
+  isListed: (flow: Flow, nowMs: number) => boolean;
+  report: (answer: Answer) => Answer;
+  admitsPacketIn: (packet: Packet) => boolean;
+  output: (datapath: Datapath, packet: Packet, portNo: number) => void;
+  queueOf: (packet: Packet) => number;
+  resubmit: (datapath: Datapath, packet: Packet, tableId: number) => boolean;
+  learn: (tables: FlowTables, lesson: FlowMod) => Flow | undefined;
+}
 
 export interface DatapathOptions {
   id: bigint;
@@ -73,8 +105,25 @@ export class Datapath {
     this.groups = new GroupTable(this);
     this.meters = new MeterTable(this);
     for (const flow of parts.startingFlows) this.flows.change(flow);
-    const offered = parts.hasVendorExtensions ? extensions : [];
-    this.extensions = offered.map((make) => make(this));
+    this.extensions = parts.hasVendorExtensions
+      ? [new RuleSampling(this), limiterExtension(this)]
+      : [];
+  }
+
+  refusalOf(request: FlowMod): ErrorName | undefined {
+    return this.parts.flowRefusal(request, this);
+  }
+
+  takeOutput(packet: Packet, portNo: number): void {
+    this.parts.output(this, packet, portNo);
+  }
+
+  resubmit(packet: Packet, tableId: number): boolean {
+    return this.parts.resubmit(this, packet, tableId);
+  }
+
+  learn(lesson: FlowMod): void {
+    this.parts.learn(this.flows, lesson);
   }
 
   receive(portNo: number, frame: Buffer): void {

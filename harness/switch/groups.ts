@@ -4,12 +4,12 @@ import type { FieldName } from '../openflow/fields.js';
 import { ReservedGroup, ReservedPort } from '../openflow/reserved.js';
 import type { Bucket, GroupDescription, GroupStats } from '../openflow/v13/groups.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
-import { type Counter, durationOf } from './counter.js';
-import type { Datapath } from './datapath.js';
+import { type Counter, type CounterParts, durationOf } from './counter.js';
 import { asActionSet, compileActions, groupsOf, takeSteps } from './flows/actions.js';
-import type { Step } from './flows/step.js';
+import type { TableHost } from './flows/flow-tables.js';
 import type { Flow } from './flows/flow.js';
-import type { Packet } from './frames/packet.js';
+import type { ActionTarget } from './flows/step.js';
+import type { Packet, Step } from './frames/packet.js';
 import { refuse } from './refusal.js';
 
 export const MAX_GROUPS = 1024;
@@ -52,7 +52,7 @@ function chooseByWeight(buckets: ActionBucket[], groupId: number, packet: Packet
 export class GroupTable {
   private readonly groups = new Map<number, Group>();
 
-  constructor(private readonly datapath: Datapath) {}
+  constructor(private readonly datapath: TableHost<CounterParts> & ActionTarget) {}
 
   has(groupId: number): boolean {
     return this.groups.has(groupId);

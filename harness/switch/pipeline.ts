@@ -1,11 +1,28 @@
 // "Pipeline Processing": a packet's way through the flow tables.
-import type { Datapath } from './datapath.js';
+import type { Extension } from './control/extension.js';
 import { asActionSet, takeSteps } from './flows/actions.js';
+import type { TableHost } from './flows/flow-tables.js';
 import type { Flow } from './flows/flow.js';
-import type { Packet } from './frames/packet.js';
+import type { Timers } from './flows/timers.js';
+import type { Packet, Step } from './frames/packet.js';
+import type { MeterTable } from './meters/meter-table.js';
+
+export interface PipelineParts {
+  entersTable: (packet: Packet, tableId: number) => boolean;
+  noteMatch: (timers: Timers, nowMs: number) => void;
+  countMatch: (flow: Flow, packet: Packet, isPassedByMeter: boolean) => void;
+  /** How many of a flow's applied actions run before its meter. */
+  stepsBeforeMeter: (applied: readonly Step[]) => number;
+}
+
+interface Pipeline extends TableHost<PipelineParts> {
+  meters: MeterTable;
+  extensions: readonly Extension[];
+  reportMiss(packet: Packet): void;
+}
 
 /** Tells whether the packet goes on. */
-function obey({ meters, parts, extensions }: Datapath, flow: Flow, packet: Packet): boolean {
+function obey({ meters, parts, extensions }: Pipeline, flow: Flow, packet: Packet): boolean {
   const { meterId, applied, clearsActions, written, metadata } = flow.program;
   parts.noteMatch(flow.timers, packet.atMs);
   for (const extension of extensions) extension.onMatch?.(flow, packet);
@@ -23,7 +40,7 @@ function obey({ meters, parts, extensions }: Datapath, flow: Flow, packet: Packe
 
 /** From one table on, for as long as its flows lead to another. */
 function walk(
-  datapath: Datapath,
+  datapath: Pipeline,
   packet: Packet,
   firstTable: number,
 ): 'end' | 'firstMiss' | 'miss' | 'drop' {
@@ -40,7 +57,7 @@ function walk(
   return 'end';
 }
 
-export function runPipeline(datapath: Datapath, packet: Packet): void {
+export function runPipeline(datapath: Pipeline, packet: Packet): void {
   const outcome = walk(datapath, packet, 0);
   // Only a miss in the first table, which is all that OpenFlow 1.0 sees.
   if (outcome === 'firstMiss') datapath.reportMiss(packet);
@@ -50,7 +67,7 @@ export function runPipeline(datapath: Datapath, packet: Packet): void {
 }
 
 /** Nicira's detour through other tables. Tells whether the packet goes on, which it does after a miss. */
-export function resubmit(datapath: Datapath, packet: Packet, tableId: number): boolean {
+export function resubmit(datapath: Pipeline, packet: Packet, tableId: number): boolean {
   const { flow, isInFlowActions } = packet;
   if (!packet.spendWork() || walk(datapath, packet, tableId) === 'drop') return false;
   Object.assign(packet, { flow, isInFlowActions });

@@ -2,8 +2,7 @@ import { ALL_ONES_64 } from '../openflow/reserved.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
 import type { PortDescription, PortStats } from '../openflow/v13/ports.js';
 import { ETHERNET_BYTES } from '../packet/headers.js';
-import { type Counter, durationOf } from './counter.js';
-import type { Parts } from './parts.js';
+import { type Counter, type CounterParts, durationOf } from './counter.js';
 import { Queues } from './queues.js';
 import { refuse } from './refusal.js';
 
@@ -27,7 +26,7 @@ export class Port {
 
   constructor(
     readonly attachment: Attachment,
-    parts: Parts,
+    parts: CounterParts,
     private readonly addedAtMs: number,
   ) {
     this.received = parts.newCounter();
@@ -70,11 +69,18 @@ export class Port {
   description(): PortDescription {
     const { portNo, name, hwAddr } = this.attachment;
     return {
-      ...{ portNo, name, hwAddr },
+      portNo,
+      name,
+      hwAddr,
       config: this.config,
       state: this.isLive ? ['live'] : this.hasCarrier ? [] : ['linkDown'],
       // Zero says that the link's features and speed are unknown.
-      ...{ current: 0, advertised: 0, supported: 0, peer: 0, currentKbps: 0, maxKbps: 0 },
+      current: 0,
+      advertised: 0,
+      supported: 0,
+      peer: 0,
+      currentKbps: 0,
+      maxKbps: 0,
     };
   }
 

@@ -1,7 +1,6 @@
 // A port's output queues. They count what they send. No frame ever waits, so nothing is scheduled.
 import type { AnswerTo } from '../openflow/v13/multipart.js';
-import { type Counter, durationOf } from './counter.js';
-import type { Parts } from './parts.js';
+import { type Counter, type CounterParts, durationOf } from './counter.js';
 
 export const ALL_QUEUES = 0xffffffff;
 /** Frames that no action has given a queue take the first. */
@@ -12,7 +11,7 @@ export class Queues {
 
   constructor(
     private readonly portNo: number,
-    parts: Parts,
+    parts: CounterParts,
     private readonly addedAtMs: number,
   ) {
     this.counters = QUEUE_IDS.map(() => parts.newCounter());

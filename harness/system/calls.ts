@@ -4,8 +4,9 @@ import { connect, createServer, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import {
   type EndingKind,
-  HarnessError,
+  type HarnessError,
   Inconclusive,
+  endingKindOf,
   messageOf,
   RigError,
   Unsupported,
@@ -41,8 +42,7 @@ export async function serveCalls<T extends Service<T>>(
       const { name, argument } = parse(line);
       return { answer: await service[name](argument) };
     } catch (error) {
-      const kind = error instanceof HarnessError ? error.kind : 'error';
-      return { error: messageOf(error), kind };
+      return { error: messageOf(error), kind: endingKindOf(error) };
     }
   };
   const turns = new Turns();

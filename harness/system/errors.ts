@@ -8,8 +8,12 @@ export type EndingKind =
 /** Every `HarnessError` is published here as it is made, for whoever cannot catch it. */
 export const madeErrors = channel('switchproof:error');
 
+/** By this, a suite that has loaded a second copy of the package still throws errors that we know. */
+const BRAND = Symbol.for('switchproof.error');
+
 /** Its message is written for the user, and needs no stack or name beside it. */
 export class HarnessError extends Error {
+  readonly [BRAND] = true;
   readonly kind: EndingKind = 'error';
 
   constructor(message?: string, options?: ErrorOptions) {
@@ -54,6 +58,13 @@ export class Disturbed extends Inconclusive {
   override readonly name: string = 'Disturbed';
   override readonly kind = 'disturbed';
 }
+
+export function isHarnessError(error: unknown): error is HarnessError {
+  return error instanceof Error && BRAND in error;
+}
+
+export const endingKindOf = (error: unknown): EndingKind =>
+  isHarnessError(error) ? error.kind : 'error';
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

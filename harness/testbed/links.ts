@@ -18,7 +18,7 @@ export interface LinkState {
   name: string;
   state: 'up' | 'noLink' | 'down' | 'gone';
   /** How often the link has come or gone. It shows a break that was over before anyone looked. */
-  changes: number;
+  changes?: number;
 }
 
 /** Synchronous, so that a verdict can be checked against it at the moment when it is recorded. */
@@ -31,9 +31,9 @@ export function readLinks(names: readonly string[]): LinkState[] {
   const all = z.array(linkSchema).parse(JSON.parse(answer.stdout));
   return names.map((name) => {
     const one = all.find(({ ifname }) => ifname === name);
-    if (!one) return { name, state: 'gone', changes: 0 };
+    if (!one) return { name, state: 'gone' };
     const carrier = one.flags.includes('LOWER_UP') ? 'up' : 'noLink';
-    const changes = one.stats64?.tx.carrier_changes ?? 0;
+    const changes = one.stats64?.tx.carrier_changes;
     return { name, state: one.flags.includes('UP') ? carrier : 'down', changes };
   });
 }

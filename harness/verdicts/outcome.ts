@@ -1,6 +1,6 @@
 // What a case did and saw, and the verdict that follows from it.
 import type { Verdict } from '../analysis/verdict.js';
-import { type EndingKind, HarnessError } from '../system/errors.js';
+import { type EndingKind, endingKindOf, HarnessError, isHarnessError } from '../system/errors.js';
 import { isRigCase } from './cases.js';
 import { describeMeasurement } from './figures.js';
 import type { Check, Measurement } from './measurement.js';
@@ -46,10 +46,8 @@ export function endWith(outcome: Outcome, ending: Ending): void {
 /** The error's type decides, and never its text. */
 export function endWithError(outcome: Outcome, error: unknown): void {
   if (error instanceof CaseEnded) return;
-  const kind = error instanceof HarnessError ? error.kind : 'error';
-  const isPlain =
-    error instanceof HarnessError || (error instanceof Error && error.name === 'Error');
-  endWith(outcome, { kind, reason: isPlain ? error.message : String(error) });
+  const isPlain = isHarnessError(error) || (error instanceof Error && error.name === 'Error');
+  endWith(outcome, { kind: endingKindOf(error), reason: isPlain ? error.message : String(error) });
 }
 
 const WIDE_INTERVAL_ADVICE =

@@ -93,7 +93,7 @@ export function measureOutcomes(
   const count = wrong.reduce((sum, cell) => sum + cell.frames, 0);
   const examples = wrong
     .slice(0, 3)
-    .map((cell) => `${dscpName(cell.in)} as ${dscpName(cell.out ?? 0)}`);
+    .map((cell) => `${dscpName(cell.in)} as ${cell.out === null ? 'nothing' : dscpName(cell.out)}`);
   // One code point alone may meet the level by chance.
   const isAbsolute = wrong.length > 1 && wrong.every(({ out }) => out === precLevel);
   const cause = isAbsolute ? `, since the band ${dialectInWords.absolute}` : '';

@@ -52,9 +52,9 @@ test(
 
     await limiters.modify(changed, after);
 
-    const bench = { limiters, check };
-    await checkReadBack(bench, 'it has the new settings', limiterSettings(changed, after));
-    await checkReadBack(bench, 'another keeps its own', limiterSettings(other, before));
+    const fixtures = { limiters, check };
+    await checkReadBack(fixtures, 'it has the new settings', limiterSettings(changed, after));
+    await checkReadBack(fixtures, 'another keeps its own', limiterSettings(other, before));
   },
 );
 
@@ -68,17 +68,17 @@ test(
     const limiters = await policing.limiters();
     const before = { bands: [await plainBand(limiters)] };
     const [deleted, other] = [await limiters.add(before), await limiters.add(before)];
-    const bench = { limiters, check };
-    await checkReadBack(bench, 'it is listed at first', limiterSettings(deleted, before));
+    const fixtures = { limiters, check };
+    await checkReadBack(fixtures, 'it is listed at first', limiterSettings(deleted, before));
 
     await limiters.delete(deleted);
 
     const left = await limiters.find(deleted);
     if (!check('it is no longer listed', !left, left && formatLimiter(left))) return;
-    await checkReadBack(bench, 'another stays', limiterSettings(other, before));
+    await checkReadBack(fixtures, 'another stays', limiterSettings(other, before));
     const after = { bands: [await plainBand(limiters, 12_800)] };
     await limiters.add(after, { limiterId: deleted });
-    await checkReadBack(bench, 'its id serves a new limiter', limiterSettings(deleted, after));
+    await checkReadBack(fixtures, 'its id serves a new limiter', limiterSettings(deleted, after));
   },
 );
 

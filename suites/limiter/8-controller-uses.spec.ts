@@ -45,13 +45,13 @@ for (const kind of KINDS) {
     'Controller limiting',
     'Frames that a flow sends to the controller reach it at the rate that is set for them',
   );
-  policingTest(use.id, kind, use, async (bench) => {
-    const { device, policers, gauge } = bench;
+  policingTest(use.id, kind, use, async (fixtures) => {
+    const { device, policers, gauge } = fixtures;
     const band = packetInBand(device, gauge);
     const id = await policers.add({ bands: [band] });
     const flow = { match: { inPort: device.ports[0] }, actions: [toController()] };
 
-    await measurePacketIns(bench, band, {
+    await measurePacketIns(fixtures, band, {
       impose: () => policers.addFlow(id, flow),
       lift: () => device.addFlow(flow),
     });

@@ -1,7 +1,7 @@
 // What only an sFlow agent has: a sample pool, and a rate that is set apart from any flow.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { about, type Estimate, Inconclusive, sflow, test } from 'switchproof';
-import { type FrameFate, framesForRate, samplingRate } from 'switchproof/kit';
+import { type FrameFate, framesForRate, samplingRate, required } from 'switchproof/kit';
 import { growth } from './counters.js';
 import type { MixedTrialCase } from './fairness.js';
 import { measureRate } from './rate.js';
@@ -32,7 +32,9 @@ export const poolCase: MixedTrialCase = {
     const hasOthers = all.indexOf(last.sample) - all.indexOf(first.sample) >= pairs.length;
     const entered = hasOthers ? [...trial.frames(), ...trial.witnesses].filter(isBetween) : [];
     const sent = Math.max(met, entered.length);
-    const grown = growth(first.sample.pool ?? 0, last.sample.pool ?? 0);
+    const grownBy = ({ pool }: { pool?: number }): number =>
+      growth(required(first.sample.pool, 'The pool'), required(pool, 'The pool'));
+    const grown = grownBy(last.sample);
     const unit = '% of the frames';
     let pool: Estimate = {
       value: (100 * grown) / met,
@@ -41,9 +43,7 @@ export const poolCase: MixedTrialCase = {
       unit,
     };
     const isDerived =
-      period > 1 &&
-      grown > 0 &&
-      pairs.every(({ sample }) => growth(first.sample.pool ?? 0, sample.pool ?? 0) % period === 0);
+      period > 1 && grown > 0 && pairs.every(({ sample }) => grownBy(sample) % period === 0);
     if (isDerived) {
       note('The agent does not count its pool: it adds the period for each sample.');
       const samples = grown / period;

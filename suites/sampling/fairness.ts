@@ -14,6 +14,7 @@ import {
   type SampledTrial,
   type PeriodTrial,
   type SampleSource,
+  neighbours,
 } from 'switchproof/kit';
 import { periodInForce } from './rate.js';
 import { CYCLE, flowOf, mixedTrial, rateTolerance } from './trials.js';
@@ -74,10 +75,10 @@ function sureGaps({ matching, trial }: SampledTrial): number[] {
     ({ arrivals }) => arrivals.length === 0,
   );
   const times = matching.pairs.map(({ frame }) => frame.sentAt);
-  return gapsBetween(placesOf(matching)).filter(
-    (_, index) =>
-      !lost.some(({ sentAt }) => sentAt > (times[index] ?? 0) && sentAt < (times[index + 1] ?? 0)),
+  const isHit = neighbours(times).map(([from, to]) =>
+    lost.some(({ sentAt }) => sentAt > from && sentAt < to),
   );
+  return gapsBetween(placesOf(matching)).filter((_, index) => !isHit[index]);
 }
 
 export const fairness: readonly MixedTrialCase[] = [

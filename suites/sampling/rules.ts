@@ -44,7 +44,8 @@ async function rulesTrial(
     rules.push({ name, flow, period });
   }
   const needs = rules.map(({ name, period }) => ({
-    ...{ name, period },
+    name,
+    period,
     frames: period === undefined ? UNSAMPLED_FRAMES : framesNeeded(period),
   }));
   const needed = needs.reduce((sum, { frames }) => sum + frames, 0);
@@ -55,7 +56,11 @@ async function rulesTrial(
     const share = need.frames / needed;
     const frames = Math.ceil(share * total);
     return {
-      ...{ name: need.name, from, to, pktps: share * pktps, frames },
+      name: need.name,
+      from,
+      to,
+      pktps: share * pktps,
+      frames,
       frame: framesOf(sampler, frames, () => [{ bytes: SMALL_BYTES, ipSrc: `198.18.${index}.7` }]),
     };
   });

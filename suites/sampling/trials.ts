@@ -20,7 +20,7 @@ import {
   shuffled,
 } from 'switchproof/kit';
 
-export type Bench = Pick<CaseFixtures, 'device' | 'sampling'> & { seed: number };
+export type TrialFixtures = Pick<CaseFixtures, 'device' | 'sampling'> & { seed: number };
 
 /** Most cases sample at this period, or at the nearest that the device has. */
 const USUAL_PERIOD = 10;
@@ -94,7 +94,7 @@ function flowFrame(flow: number): FrameSpec {
 
 /** One port, and a heavy-tailed mix of flows in random order, of which every other has large frames. */
 export function mixedTrial(
-  { device, sampling, seed }: Bench,
+  { device, sampling, seed }: TrialFixtures,
   source: SampleSource,
   stretch: number,
 ): Promise<PeriodTrial> {
@@ -123,7 +123,7 @@ export function mixedTrial(
 
 /** Two ports that send to each other, with frames of many lengths. */
 export function twoPortTrial(
-  { device, sampling, seed }: Bench,
+  { device, sampling, seed }: TrialFixtures,
   source: SampleSource,
   stretch: number,
 ): Promise<PeriodTrial> {
@@ -141,7 +141,9 @@ export function twoPortTrial(
     const frames = Math.ceil(framesToSend(sampling, framesForBias(period, 2), pktps, stretch) / 2);
     const lengths = [60, 61, 127, 128, 129, 255, 600, 1023, 1514];
     const streams = routes.map((route, index) => ({
-      ...{ ...route, frames, pktps: pktps / 2 },
+      ...route,
+      frames,
+      pktps: pktps / 2,
       frame: framesOf(sampler, frames, (count) =>
         shuffled(
           Array.from({ length: count }, (_, at) => ({

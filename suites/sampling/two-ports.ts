@@ -66,7 +66,7 @@ function checkPorts(check: CheckRule, sampled: SampledTrial): void {
     ({ frame, sample: { output } }) =>
       frame.arrivals.some(({ port }) => (nameOf(port) ?? output) === output)
         ? undefined
-        : `it has ${output ?? 0} for a frame to port ${frame.arrivals[0]?.port ?? 0}`,
+        : `it has ${output ?? 'none'} for a frame to port ${frame.arrivals[0]?.port ?? 'none'}`,
   );
 }
 
@@ -104,7 +104,7 @@ export function twoPortCases(source: SampleSource, truthTags: string[] = []): vo
         checkEach(check, "each length is its frame's", pairs, ({ frame, sample }) =>
           sample.frameBytes === frame.bytes + (countsFcs ? FCS_BYTES : 0)
             ? undefined
-            : `it has ${sample.frameBytes} for a frame of ${frame.bytes} bytes`,
+            : `it has ${sample.frameBytes ?? 'no length'} for a frame of ${frame.bytes} bytes`,
         );
         note(`The lengths are taken to ${countsFcs ? 'count' : 'leave out'} the FCS.`);
         checkPorts(check, sampled);

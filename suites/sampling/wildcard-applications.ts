@@ -31,7 +31,9 @@ import {
   wildcardRule,
 } from './wildcard-mixes.js';
 
-type Bench = Pick<CaseFixtures, 'device' | 'wire' | 'sampling' | 'check'> & { seed: number };
+type SurveyFixtures = Pick<CaseFixtures, 'device' | 'wire' | 'sampling' | 'check'> & {
+  seed: number;
+};
 
 const PAPER = wildcardSampling.document;
 const HEAVIEST = 3;
@@ -45,7 +47,9 @@ const COLLECTIONS = [
     title: 'a rule that covers few flows is replaced by exact ones',
     requirement: 'Its samples show that a rule covers only five flows. Once exact rules replace it',
     outcome: 'those flows pass as before, and another does not',
-    ...{ sizes: repeated(5, 80), period: 2, isReplaced: true },
+    sizes: repeated(5, 80),
+    period: 2,
+    isReplaced: true,
   },
   {
     id: 'collect-many',
@@ -53,7 +57,9 @@ const COLLECTIONS = [
     requirement:
       'Its samples show few of the 205 flows of a rule, but allow for the rest. It stays',
     outcome: 'so every flow still passes',
-    ...{ sizes: [...repeated(5, 200), ...repeated(200, 1)], period: 10, isReplaced: false },
+    sizes: [...repeated(5, 200), ...repeated(200, 1)],
+    period: 10,
+    isReplaced: false,
   },
 ];
 
@@ -65,7 +71,7 @@ interface Surveyed {
 
 /** Nothing if the switch gave no samples to go by, which fails the case. */
 async function surveyRule(
-  { device, sampling, check, seed }: Bench,
+  { device, sampling, check, seed }: SurveyFixtures,
   source: SampleSource,
   { sizes, period }: { sizes: readonly number[]; period: number },
 ): Promise<Surveyed | undefined> {
@@ -104,7 +110,7 @@ function againstTruth({ survey, sampled }: Surveyed): FlowAgainstTruth[] {
 
 /** Sends two frames of each flow. `ports[n]` is where flow `n` must come out, if anywhere. */
 async function checkWays(
-  { device, wire, check, seed }: Bench,
+  { device, wire, check, seed }: SurveyFixtures,
   rule: string,
   ports: readonly (number | undefined)[],
 ): Promise<void> {
@@ -135,9 +141,9 @@ function moveCase(source: SampleSource): void {
     }),
     ({ device, wire, sampling, run: { seed }, decide, measure, check, note, plot }) =>
       decide(async () => {
-        const bench = { device, wire, sampling, check, seed };
+        const fixtures = { device, wire, sampling, check, seed };
         const [from, to, toPort] = device.ports;
-        const surveyed = await surveyRule(bench, source, { sizes: DEFAULT_ROUTE, period: 10 });
+        const surveyed = await surveyRule(fixtures, source, { sizes: DEFAULT_ROUTE, period: 10 });
         if (!surveyed) return;
         const flows = againstTruth(surveyed);
         measureMisses({ measure, note }, flows);
@@ -152,7 +158,7 @@ function moveCase(source: SampleSource): void {
         for (const rule of move.exactRules) await device.addFlow(rule);
 
         await checkWays(
-          bench,
+          fixtures,
           `the heaviest flows leave by port ${toPort}, and the others by port ${to}`,
           DEFAULT_ROUTE.map((_, flow) => (flow < HEAVIEST ? toPort : to)),
         );
@@ -171,9 +177,9 @@ export function applicationCases(source: SampleSource): void {
       }),
       ({ device, wire, sampling, run: { seed }, decide, measure, check }) =>
         decide(async () => {
-          const bench = { device, wire, sampling, check, seed };
+          const fixtures = { device, wire, sampling, check, seed };
           const [from, to] = device.ports;
-          const surveyed = await surveyRule(bench, source, mix);
+          const surveyed = await surveyRule(fixtures, source, mix);
           if (!surveyed) return;
 
           const { decision, reason, flows, exactRules } = collectGarbage(
@@ -193,7 +199,7 @@ export function applicationCases(source: SampleSource): void {
           const verb = isReplaced ? 'is replaced' : 'stays';
           check(`the rule ${verb}`, (decision === 'replace') === isReplaced, reason);
           await checkWays(
-            bench,
+            fixtures,
             `its flows still pass, and a new flow ${isReplaced ? 'does not' : 'does too'}`,
             [...repeated(truth, to), isReplaced ? undefined : to],
           );

@@ -39,7 +39,11 @@ function send(
 ): Promise<SampledTrial> {
   const pktps = Math.min(1000, sampling.pace(sampler, 1, SMALL_BYTES) / routes.length);
   const streams = routes.map((route) => ({
-    ...{ name: subnetOf(route), from: route.from, to: route.to, pktps, frames: FRAMES_A_RULE },
+    name: subnetOf(route),
+    from: route.from,
+    to: route.to,
+    pktps,
+    frames: FRAMES_A_RULE,
     frame: framesOf(sampler, FRAMES_A_RULE, () => [
       { bytes: SMALL_BYTES, ipSrc: `198.18.${route.subnet}.7` },
     ]),

@@ -31,7 +31,7 @@ import {
 import { hasSamples } from './fairness.js';
 import { forwarding, framesOf, SMALL_BYTES } from './trials.js';
 
-type Bench = Pick<CaseFixtures, 'device' | 'sampling'>;
+type RuleFixtures = Pick<CaseFixtures, 'device' | 'sampling'>;
 
 const { name: NAME, document: PAPER } = wildcardSampling;
 const BUSY = 'Free the processor, or use a faster host.';
@@ -53,7 +53,7 @@ interface Rule {
   stream: (source: string, pktps: number, frames: number) => Stream;
 }
 
-async function addRule({ device, sampling }: Bench, wantedPktps: number): Promise<Rule> {
+async function addRule({ device, sampling }: RuleFixtures, wantedPktps: number): Promise<Rule> {
   const [from, to] = device.ports;
   const sampler = await sampling.open(wildcardSampling);
   const { match = {} } = await device.addFlow(forwarding(from, to));
@@ -62,7 +62,10 @@ async function addRule({ device, sampling }: Bench, wantedPktps: number): Promis
     pktps: Math.min(wantedPktps, sampling.pace(sampler, 1, SMALL_BYTES)),
     request: (limits) => sampler.request({ match, period: 1, ...limits }),
     stream: (ipSrc, pktps, frames) => ({
-      ...{ from, to, pktps, frames },
+      from,
+      to,
+      pktps,
+      frames,
       frame: framesOf(sampler, frames, () => [{ bytes: SMALL_BYTES, ipSrc }]),
     }),
   };
@@ -77,7 +80,7 @@ function eventsIn({ trial, matching }: SampledTrial): SamplerEvent[] {
 
 /** Steady traffic, which starts together with the request. */
 async function steadyTrial(
-  { sampling }: Bench,
+  { sampling }: RuleFixtures,
   { sampler, pktps, request, stream }: Rule,
   limits: Partial<SamplingSpec>,
   seconds: number,
@@ -192,7 +195,7 @@ interface Surge {
 }
 
 /** A few frames that the tokens cover, and then far more. */
-async function surgeTrial({ device, sampling }: Bench, stretch: number): Promise<Surge> {
+async function surgeTrial({ device, sampling }: RuleFixtures, stretch: number): Promise<Surge> {
   const { sampler, pktps, request, stream } = await addRule({ device, sampling }, 4000);
   const maxSamples = Math.ceil((LONGEST_SECONDS * pktps) / OVERLOAD / stretch);
   const tokensPerSecond = maxSamples / LONGEST_SECONDS;
@@ -206,7 +209,8 @@ async function surgeTrial({ device, sampling }: Bench, stretch: number): Promise
       `At ${Math.round(pktps)} samples a second, the bucket cannot fill while a request lasts. Raise the switch's cap on packet-ins.`,
     );
   const asked = await request({
-    ...{ durationMs: 1000 * LONGEST_SECONDS, maxSamples },
+    durationMs: 1000 * LONGEST_SECONDS,
+    maxSamples,
     bucketSize: BUCKET,
   });
   // The bucket may start empty.
@@ -240,8 +244,8 @@ export function bucketCases(): void {
         const { sampled, events, refill } = await surgeTrial({ device, sampling }, stretch);
 
         if (!hasSamples(sampled, check)) return;
-        const firstRefusal = events.findIndex(({ isSampled }) => !isSampled);
-        const emptied = sampleBucketSize(events, firstRefusal, refill);
+        const firstUnsampled = events.findIndex(({ isSampled }) => !isSampled);
+        const emptied = sampleBucketSize(events, firstUnsampled, refill);
         // A bucket that was empty once may yet let the rest of the surge through.
         const low = Math.max(emptied.low, sampleBucketSize(events, -1, refill).low);
         const [value, high] = [Math.max(low, emptied.value), Math.max(low, emptied.high)];

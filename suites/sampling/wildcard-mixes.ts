@@ -73,7 +73,7 @@ export function measureMisses(
   const missed = missedFlows(flows);
   measure('flows outside their intervals', exactly(missed.length, 'flows'), { expected: 0 });
   for (const { name, truth, estimate } of missed.slice(0, 3)) {
-    const [low, high] = [estimate.low, estimate.high].map(Math.round);
-    note(`${name} sent ${truth} frames; its samples say ${low ?? 0} to ${high ?? 0}.`);
+    const [low, high] = [Math.round(estimate.low), Math.round(estimate.high)];
+    note(`${name} sent ${truth} frames; its samples say ${low} to ${high}.`);
   }
 }

@@ -8,7 +8,14 @@ import {
   type MatchSpec,
   outputTo,
 } from 'switchproof';
-import { dscpName, dscpRates, IPERF_DATA_PORT, type Share, Shares } from 'switchproof/kit';
+import {
+  dscpName,
+  dscpRates,
+  IPERF_DATA_PORT,
+  type Share,
+  Shares,
+  required,
+} from 'switchproof/kit';
 import { measureAstray, measureDelivery, total } from './figures.js';
 import { PAPER, test } from './split-fixture.js';
 
@@ -46,7 +53,7 @@ async function countOnBridges(
     const counts = wanted.map(({ part, flow }, index) => ({
       part,
       bridge: flow.switch,
-      frames: (now[index] ?? 0) - (before[index] ?? 0),
+      frames: required(now[index], 'A counter') - (before[index] ?? 0),
     }));
     before = now;
     return counts;

@@ -9,7 +9,10 @@ export const total = (rates: readonly number[]): number => rates.reduce((sum, on
 export function measureAstray(measure: Measure, shares: Shares): void {
   const astray = shares.astray();
   const first = astray[0]?.arrivals[0];
-  const example = first ? `, such as ${dscpName(dscpOf(first) ?? 0)} at port ${first.port}` : '';
+  const dscp = first && dscpOf(first);
+  const example = first
+    ? `, such as ${dscp === undefined ? 'no IP' : dscpName(dscp)} at port ${first.port}`
+    : '';
   measure(
     `frames at a wrong port or with a wrong DSCP${example}`,
     exactly(astray.length, 'frames'),

@@ -40,7 +40,7 @@ export interface Outcome {
   shares: Shares;
 }
 
-type Bench = Pick<CaseFixtures, 'device' | 'network' | 'gauge' | 'wire' | 'note'> & {
+type DesignFixtures = Pick<CaseFixtures, 'device' | 'network' | 'gauge' | 'wire' | 'note'> & {
   dialect: RemarkDialect;
 };
 
@@ -55,7 +55,10 @@ function lowLabels({ kbps, dscp = 0 }: Plan): number[] {
   return [dscp, ...[1, 2, 3, 4, 5, 6, 7].filter((label) => label !== dscp)].slice(0, kbps.length);
 }
 
-async function design({ device, network, dialect }: Bench, request: SplitRequest): Promise<Split> {
+async function design(
+  { device, network, dialect }: DesignFixtures,
+  request: SplitRequest,
+): Promise<Split> {
   if (dialect === 'unknown')
     throw new Inconclusive('The switch remarks in no known way. The case dscp.dialect shows how.');
   const { maxMeters } = await device.meterFeatures();
@@ -78,8 +81,8 @@ async function design({ device, network, dialect }: Bench, request: SplitRequest
   throw new Inconclusive(`${split.message} Plug in loop cables, and list them under loops.`);
 }
 
-async function install(bench: Bench, plan: Plan): Promise<InstalledSplit> {
-  const { device, gauge, wire, note } = bench;
+async function install(fixtures: DesignFixtures, plan: Plan): Promise<InstalledSplit> {
+  const { device, gauge, wire, note } = fixtures;
   const [from, ...others] = device.ports;
   const parts = plan.kbps.map((kbps, index) => ({
     kbps,
@@ -90,8 +93,8 @@ async function install(bench: Bench, plan: Plan): Promise<InstalledSplit> {
   // Parts that share a port can be told apart only by their labels.
   const { keepLabels = to.length < parts.length, labels = lowLabels(plan) } = plan;
   const request = { ...plan, inPort: from, parts, labels, keepLabels, burstSeconds };
-  const split = await design(bench, request);
-  if (split.layout === 'cables') await requireSoundLoops(bench);
+  const split = await design(fixtures, request);
+  if (split.layout === 'cables') await requireSoundLoops(fixtures);
   for (const meter of split.meters) await device.addMeter(meter, meter.id);
   const flows: Flow[] = [];
   for (const flow of split.flows) flows.push(await device.addFlow(flow));

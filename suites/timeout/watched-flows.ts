@@ -22,6 +22,7 @@ import {
   livesOnWire,
   type FlowProbe,
   probesOnWire,
+  required,
 } from 'switchproof/kit';
 
 const SPECIFICATION = 'OpenFlow Switch Specification 1.0 and 1.3';
@@ -54,7 +55,10 @@ export function settingsOf({ kind, seconds }: Timeout): FlowSpec {
 
 /** From the first of the moments to the last. */
 export function spanOf(moments: readonly TimeBounds[]): TimeBounds {
-  return { low: moments[0]?.low ?? 0, high: moments.at(-1)?.high ?? 0 };
+  return {
+    low: required(moments[0], 'A moment').low,
+    high: required(moments.at(-1), 'A moment').high,
+  };
 }
 
 /** How long to watch before a flow with this timeout has gone, or is surely late. */

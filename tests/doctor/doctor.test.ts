@@ -86,7 +86,7 @@ async function cabledElsewhere(lab: Lab) {
 async function otherHostsRun(lab: Lab) {
   await ofctl(lab, 'add-flow', 'cookie=0x7377707200000000,in_port=3,actions=drop');
   const { stdout, exitCode } = await consult(lab, honest());
-  expect(stdout).toMatch(/1 flow of a switchproof run that this host has no journal of/);
+  expect(stdout).toMatch(/1 flow of a switchproof run that this host has no undo log of/);
   expect(exitCode).toBe(3);
   expect((await doctor(lab.inside, honest(), '--take-over')).exitCode).toBe(0);
   expect(await ofctl(lab, 'dump-flows')).not.toContain('in_port=3');

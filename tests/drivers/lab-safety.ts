@@ -54,7 +54,14 @@ function openBench(vendor: Vendor, standIn: StandIn) {
     return device;
   };
   return {
-    ...{ vendor, folder, password, before, said, journals, failureOf, start },
+    vendor,
+    folder,
+    password,
+    before,
+    said,
+    journals,
+    failureOf,
+    start,
     ssh: standIn.ssh,
     settings: () => written(),
     commands: () => folder.commands().slice(commandsBefore),

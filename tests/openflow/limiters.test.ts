@@ -44,7 +44,10 @@ test('all that is written is read back, under its own numbers and under no other
   const request = fc.record({
     command: fc.constantFrom('add', 'modify', 'delete', 77),
     flags: fc.subarray([...limiterFlagNames]),
-    ...{ limiterId: u32, dropRate: u32, markRate: u32, burstSize: u32 },
+    limiterId: u32,
+    dropRate: u32,
+    markRate: u32,
+    burstSize: u32,
   });
   fc.assert(
     fc.property(numbers, request, (own, mod) => {

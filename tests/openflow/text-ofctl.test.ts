@@ -75,7 +75,7 @@ test('our own text reads back as the same rules', () => {
 test('other spellings mean to us what they mean to ovs-ofctl', async () => {
   const lines = [
     'actions=',
-    'in_port=LOCAL action=1,normal,RemarkLoad,output:in_port,controller,controller(max_len=5),65534',
+    'in_port=LOCAL action=1,normal,Flood,output:in_port,controller,controller(max_len=5),65534',
     'tp_dst=53,nw_tos=8,nw_proto=17,dl_type=0x0800 actions=mod_tp_src:4,mod_nw_tos:16,mod_nw_ecn:1',
     'ip,nw_src=198.18.0.9/255.255.0.0,nw_dst=*,actions=mod_nw_dst:198.18.0.1,dec_ttl,mod_nw_ttl:9',
     'ip,nw_src=0.0.0.0/0,nw_dst=198.18.0.1/32,actions=mod_dl_src:2:0:0:0:0:1',

@@ -46,7 +46,10 @@ const matches = joined(
 function actionsFor({ ethType, ipProto }: MatchSpec) {
   const transport = { 6: ['tcpSrc', 'tcpDst'], 17: ['udpSrc', 'udpDst'] }[Number(ipProto)] ?? [];
   const values = {
-    ...{ vlanVid: tagged, vlanPcp: bits(3), ethSrc: bits(48), ethDst: bits(48) },
+    vlanVid: tagged,
+    vlanPcp: bits(3),
+    ethSrc: bits(48),
+    ethDst: bits(48),
     ...(ethType === 0x0800 && { ipDscp: bits(6), ipv4Src: bits(32), ipv4Dst: bits(32) }),
     ...Object.fromEntries(transport.map((field) => [field, bits(16)])),
   };

@@ -32,8 +32,15 @@ export async function tsharkValues(
 export function flowSample(changes: Partial<FlowSample> = {}): FlowSample {
   const port = (value: number) => ({ kind: 0, value });
   return {
-    ...{ type: 'flow', isExpanded: false, sequence: 1, source: port(1), period: 10, pool: 10 },
-    ...{ drops: 0, input: port(1), output: port(2) },
+    type: 'flow',
+    isExpanded: false,
+    sequence: 1,
+    source: port(1),
+    period: 10,
+    pool: 10,
+    drops: 0,
+    input: port(1),
+    output: port(2),
     header: { protocol: 1, frameBytes: 68, strippedBytes: 4, bytes: Buffer.alloc(64) },
     ...changes,
   };

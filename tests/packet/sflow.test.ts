@@ -19,7 +19,10 @@ const counterNames =
 function counterSample(start: number, isExpanded: boolean) {
   const words = Object.fromEntries(counterNames.map((name, index) => [name, start + index]));
   return {
-    ...{ type: 'counters', isExpanded, sequence: start, source: { kind: 0, value: 7 } },
+    type: 'counters',
+    isExpanded,
+    sequence: start,
+    source: { kind: 0, value: 7 },
     counters: { ...words, speed: 10n ** 10n, inOctets: 2n ** 63n + 1n, outOctets: 5n },
     openflowPort: { datapathId: 9n, port: 3 },
   } as CounterSample;
@@ -111,8 +114,13 @@ const anyFlowSample = fc.boolean().chain((isExpanded) => {
   const bytes = fc.uint8Array({ maxLength: 130 }).map((one) => Buffer.from(one));
   return fc
     .record({
-      ...{ sequence: anyWord, period: anyWord, pool: anyWord, drops: anyWord },
-      ...{ source: reference(24), input: reference(30), output: reference(30) },
+      sequence: anyWord,
+      period: anyWord,
+      pool: anyWord,
+      drops: anyWord,
+      source: reference(24),
+      input: reference(30),
+      output: reference(30),
       header: fc.option(
         fc.record({ protocol: anyWord, frameBytes: anyWord, strippedBytes: anyWord, bytes }),
         { nil: undefined },
@@ -124,7 +132,9 @@ const anyFlowSample = fc.boolean().chain((isExpanded) => {
 test('any datagram reads back as it was written', () => {
   const anyDatagram = fc.record({
     agent: fc.constantFrom('', '192.0.2.255', '2001:db8::1:0'),
-    ...{ subAgentId: anyWord, sequence: anyWord, uptimeMs: anyWord },
+    subAgentId: anyWord,
+    sequence: anyWord,
+    uptimeMs: anyWord,
     samples: fc.array(
       fc.oneof(
         anyFlowSample,

@@ -25,7 +25,13 @@ test.for([
   [
     '--rate 1.5M --burst 90 --dscp 26 --queue 7 --excess-queue 0 --id 9 --priority 3 --ipv6',
     {
-      ...{ kbps: 1500, burst: 90, dscp: 26, queue: 7, excessQueue: 0, policerId: 9, priority: 3 },
+      kbps: 1500,
+      burst: 90,
+      dscp: 26,
+      queue: 7,
+      excessQueue: 0,
+      policerId: 9,
+      priority: 3,
       match: { ethType: 0x86dd },
     },
     {},

@@ -31,7 +31,7 @@ test('a full disk stops the run, blames no switch, and leaves a result that says
     JSON.parse(readFileSync(join(kept, 'result.json'), 'utf8')),
   );
   expect(exitCode).toBe(3);
-  expect(all).toContain('no space left');
+  expect(all).toContain('The disk is full');
   expect(run).toMatchObject({
     complete: false,
     stoppedBecause: expect.stringContaining('disk is full'),

@@ -67,9 +67,10 @@ async function openBench(changes: Partial<SecondOptions> = {}) {
     const log = emptyLog();
     const device = new Device({ context, session, channel: relayed, second, log, lane: 0 });
     const endingOf = async (work: Promise<unknown>) => {
-      log.ending = undefined;
       await work.catch((error) => endWithError(log, error));
-      return `${log.ending?.kind}: ${log.ending?.reason}`;
+      const { kind, reason } = log.ending;
+      log.ending = undefined;
+      return `${kind}: ${reason}`;
     };
     return Object.assign(device, { endingOf });
   };

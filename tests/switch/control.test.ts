@@ -24,7 +24,8 @@ import { Controllers } from '../../harness/switch/control/controllers.js';
 import { listenForControllers } from '../../harness/switch/control/transport.js';
 import { actionCodes } from '../../harness/switch/flows/actions.js';
 import { MAX_FLOWS } from '../../harness/switch/flows/flow-tables.js';
-import { matchableFields, Packet, settableFields } from '../../harness/switch/frames/packet.js';
+import { Packet } from '../../harness/switch/frames/packet.js';
+import { matchableFields, settableFields } from '../../harness/switch/frames/places.js';
 import { frameOf, groupMessage, openDesk } from './desk.js';
 
 const matching = (...match: Match) => ({ ...flowMessage({}), match });

@@ -92,7 +92,12 @@ export function openDesk(quirks: string[] = []) {
   };
   return {
     ...first,
-    ...{ datapath, another, apply, query, inject, sent },
+    datapath,
+    another,
+    apply,
+    query,
+    inject,
+    sent,
     add: (...flows: FlowSpec[]) => apply(...flows.map((flow) => flowMessage(flow))),
     flows: () => query(flowStatsQuery()).entries,
     portsOf: (frame?: FrameSpec | Buffer, from?: number) =>

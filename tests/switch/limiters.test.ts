@@ -29,9 +29,13 @@ test.for([
   expect(flood(7)).toEqual(out);
   const count = (dscp: number | null) => BigInt(out.filter((one) => one === dscp).length);
   expect(stats(1)).toMatchObject({
-    ...{ flowCount: 1, packetCount: 7n, byteCount: 7000n },
-    ...{ packetDrop: count(null), byteDrop: 1000n * count(null) },
-    ...{ packetMark: count(22), byteMark: 1000n * count(22) },
+    flowCount: 1,
+    packetCount: 7n,
+    byteCount: 7000n,
+    packetDrop: count(null),
+    byteDrop: 1000n * count(null),
+    packetMark: count(22),
+    byteMark: 1000n * count(22),
   });
 });
 

@@ -100,7 +100,7 @@ test('no change is made without a journal that can be read and written', async (
   const journal = await blocked.open();
   const make = () => expect.unreachable();
 
-  await expect(damaged.open()).rejects.toThrow(/The journal .*json cannot be read/);
-  await expect(journal.change(entry('a'), make)).rejects.toThrow(/journal cannot be written/);
+  await expect(damaged.open()).rejects.toThrow(/The undo log .*json cannot be read/);
+  await expect(journal.change(entry('a'), make)).rejects.toThrow(/undo log cannot be written/);
   await journal.close();
 });

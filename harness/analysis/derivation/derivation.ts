@@ -1,22 +1,10 @@
 // How a figure follows from stored captures, so that it can be worked out again without the switch.
-import type { z } from 'zod';
-import type { CapturedFrame } from '../../packet/captured-frame.js';
-import type { Trial } from '../trial.js';
-import type { Estimate } from '../verdict.js';
 
 /** A method's name and its inputs. Results store it, so a method never changes what it reads. */
 export interface Derivation {
   method: string;
   [input: string]: unknown;
 }
-
-/** The captures of a result, by their paths in its folder. */
-export interface Evidence {
-  trial(path: string): Promise<Trial>;
-  frames(path: string): Promise<CapturedFrame[]>;
-}
-
-export type Rework = (derivation: Derivation, evidence: Evidence) => Promise<Estimate>;
 
 /** Kept beside the figures, so that a changed copy of one has none. */
 const derivations = new WeakMap<object, Derivation>();
@@ -34,17 +22,9 @@ export const derivationOf = (figure: object): Derivation | undefined => derivati
 
 /** Notes that the figure comes from the trial's capture, by this method. */
 export function derivedFrom<Figure extends object>(
-  { capture }: Trial,
+  { capture }: { capture?: string },
   figure: Figure,
   derivation: Derivation,
 ): Figure {
   return derived(figure, capture !== undefined && { ...derivation, capture });
-}
-
-/** A method whose inputs are checked first, since they come from a file. */
-export function reworking<Inputs>(
-  schema: z.ZodType<Inputs>,
-  work: (inputs: Inputs, evidence: Evidence) => Promise<Estimate>,
-): Rework {
-  return (derivation, evidence): Promise<Estimate> => work(schema.parse(derivation), evidence);
 }

@@ -1,13 +1,13 @@
 // Works figures out again from the captures, by the functions that first gave them.
 import { z } from 'zod';
-import { solveOverhead, type SizedRate } from '../counted-bytes.js';
+import { type SizedRate, solveOverhead } from '../counted-bytes.js';
 import { frameRuleSchema } from '../frame-rule.js';
-import { type FlowAge, expiryOf, livesOnWire, midway } from '../lifetime.js';
+import { expiryOf, type FlowAge, livesOnWire, midway } from '../lifetime.js';
 import { passedRate, policedBurst, policedRate } from '../policing.js';
 import { agesWhenAsked, firstPuntCycleAges } from '../punts.js';
 import { remarkedRate } from '../remarked-rate.js';
 import { Shares } from '../shares.js';
-import { type Evidence, type Rework, reworking } from './derivation.js';
+import { type Evidence, type Rework, reworking } from './rework.js';
 
 const capture = z.string();
 const streams = z.array(z.string());

@@ -39,11 +39,12 @@ export function flowSizer(
   const atMost = (samples: number, missAt: (frames: number) => number): number =>
     firstPast(samples, (frames) => chanceOfAtMost(samples, frames, least) < missAt(frames)) - 1;
   // A third each for the total, the lower ends and the upper ends.
+  const third = miss / 3;
   const allFrames = Math.max(
     1,
-    atMost(allSamples + lostSamples, () => miss / 3),
+    atMost(allSamples + lostSamples, () => third),
   );
-  const missAt = (frames: number): number => (miss / 3) * Math.min(1, frames / allFrames);
+  const missAt = (frames: number): number => third * Math.min(1, frames / allFrames);
   const known = new Map<number, Estimate>();
   return (samples) => {
     const estimate = known.get(samples) ?? {

@@ -1,4 +1,5 @@
 // Are the gaps between samples random? sFlow prescribes no distribution, so none is tested for.
+import { neighbours } from '../order-statistics.js';
 import type { Estimate } from '../verdict.js';
 import { chanceInterval } from './binomial.js';
 
@@ -11,7 +12,7 @@ const GAPS_TO_SHOW_A_DIVISOR = 60;
 
 /** From each sampled frame to the next: 1 for neighbours. */
 export function gapsBetween(places: readonly number[]): number[] {
-  return places.slice(1).map((place, index) => place - (places[index] ?? 0));
+  return neighbours(places).map(([earlier, later]) => later - earlier);
 }
 
 /**

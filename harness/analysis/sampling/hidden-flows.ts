@@ -57,7 +57,9 @@ export function hiddenFlows(survey: Survey): HiddenFlow[] {
   });
   return seenFlows(survey)
     .map(({ name, key, samples, bytes, largestBytes }) => ({
-      ...{ name, key, samples },
+      name,
+      key,
+      samples,
       pktps: rate(samples, 1, 'frames/s'),
       // The same bytes in frames of the largest size would vary the most.
       kbps: rate(bytes / largestBytes, largestBytes / 125, 'kbit/s'),

@@ -54,7 +54,7 @@ function whileSampling(events: readonly SamplerEvent[]): SamplerEvent[] {
   return events.slice(events.findIndex(isSampled), events.findLastIndex(isSampled) + 1);
 }
 
-/** How many tokens come at once: the usual number of samples between two refusals. */
+/** How many tokens come at once: the usual number of samples between two red frames. */
 function refillStep(events: readonly SamplerEvent[]): number {
   const marks = events.map(({ isSampled }) => (isSampled ? 's' : ' ')).join('');
   const runs = marks.split(/ +/).slice(1, -1);
@@ -62,17 +62,18 @@ function refillStep(events: readonly SamplerEvent[]): number {
 }
 
 /**
- * The bucket was empty at each refusal, so the samples between the first and the last are the
+ * The bucket was empty at each red frame, so the samples between the first and the last are the
  * tokens that came meanwhile. It must not have overflowed: see `mostUnspent`.
  */
 export function sampleRefillRate(all: readonly SamplerEvent[], largestBucket: number): Estimate {
   const unit = 'samples/s';
   const events = whileSampling(all);
-  const isRefused = ({ isSampled }: SamplerEvent): boolean => !isSampled;
-  const drained = events.slice(events.findIndex(isRefused), events.findLastIndex(isRefused) + 1);
+  const isRed = ({ isSampled }: SamplerEvent): boolean => !isSampled;
+  const drained = events.slice(events.findIndex(isRed), events.findLastIndex(isRed) + 1);
   const [first, last] = [drained[0], drained.at(-1)];
   if (!first || !last || last.earliest <= first.latest) {
-    const seconds = (events.at(-1)?.latest ?? 0) - (events[0]?.earliest ?? 0);
+    const [start, end] = [events[0], events.at(-1)];
+    const seconds = start && end ? end.latest - start.earliest : 0;
     const beyond = events.filter(({ isSampled }) => isSampled).length - largestBucket;
     const low = beyond > 0 && seconds > 0 ? beyond / seconds : 0;
     return { value: low, low, high: Math.max(low, MOST_SAMPLES_A_SECOND), unit };
@@ -101,7 +102,7 @@ export function mostUnspent(
   return most;
 }
 
-/** The most by which the samples of any stretch surely exceed its refill. */
+/** The most by which the samples of any spell surely exceed its refill. */
 export function leastSampleBurst(events: readonly SamplerEvent[], tokensPerSecond: number): number {
   let [samples, lowest, most] = [0, Infinity, 0];
   for (const { earliest, latest } of events.filter(({ isSampled }) => isSampled)) {

@@ -87,13 +87,18 @@ async function start(settings: ProcurveSettings, context: DriverContext): Promis
   const portNames = new Map<number, string>();
   const collector = { ...site.controller, port: settings.controller.sflowPort };
   return {
-    ...{ identity, deviations, remarks },
+    identity,
+    deviations,
+    remarks,
     ports: named,
     emulated: cli.session.isStandIn,
     seeded: standIn ? HP_QUIRKS : [],
     sampling: {
       sflow: sflowAgent({
-        ...{ cli, undoLog, collector, portNames },
+        cli,
+        undoLog,
+        collector,
+        portNames,
         interfaceNames: found.interfaceNames,
         maxSamplesPerSecond:
           settings.sflowSamplesPerSecond ?? (settings.ssh && HARDWARE_SAMPLES_PER_SECOND),

@@ -14,7 +14,9 @@ function siteOf(settings: ProcurveSettings, { ports, loopPorts = [], openflow }:
   const { vlan, controller, listenPort, counterRefreshSeconds: during } = settings;
   const names = new Set([...ports.map(({ port }) => port), ...loopPorts].map(portName));
   return {
-    ...{ vlan, openflow, listenPort },
+    vlan,
+    openflow,
+    listenPort,
     ports: new Map([['FORMER-VLAN', [...names]]]),
     disabledPorts: ['DISABLED-PORT'],
     controller: {

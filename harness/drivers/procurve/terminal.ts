@@ -1,6 +1,6 @@
 // The command line of a ProCurve or ArubaOS-Switch. It has no exec channel and no exit status.
 import { RigError } from '../../system/errors.js';
-import { refusal, SshLost } from '../ssh/failures.js';
+import { commandFailure, SshLost } from '../ssh/failures.js';
 import type { Shell } from '../ssh/session.js';
 import { Screen } from './screen.js';
 
@@ -96,7 +96,7 @@ export class Terminal {
   async show(command: string): Promise<string> {
     const output = await this.send(command);
     const error = SYNTAX_ERROR.exec(output);
-    if (error) throw refusal(command, error[0]);
+    if (error) throw commandFailure(command, error[0]);
     return output;
   }
 
@@ -104,7 +104,7 @@ export class Terminal {
   async change(command: string): Promise<void> {
     const output = (await this.send(command)).trim();
     if (output !== '' && !output.startsWith('Increasing the software rate limit'))
-      throw refusal(command, output);
+      throw commandFailure(command, output);
   }
 
   /** As `send`, for a removal of which the switch may ask whether it is meant. */

@@ -11,7 +11,7 @@ export function quoted(said: string): string {
   return `"${redact(said).replace(/\s+/g, ' ').trim().slice(-MAX_QUOTED_CHARACTERS)}"`;
 }
 
-export function refusal(command: string, said: string): RigError {
+export function commandFailure(command: string, said: string): RigError {
   return new RigError(`The switch refused \`${command}\`: ${quoted(said)}.`);
 }
 

@@ -1,7 +1,7 @@
 // Commands and terminals on a device. Every wait has a deadline.
 import { stripVTControlCharacters } from 'node:util';
 import type { Client, ClientChannel } from 'ssh2';
-import { quoted, refusal, SshLost } from './failures.js';
+import { quoted, commandFailure, SshLost } from './failures.js';
 import { type Login, logIn } from './login.js';
 import { peerOf, type SshSettings } from './settings.js';
 
@@ -96,7 +96,7 @@ export class SshSession {
   /** Gives the output of a command that must succeed. */
   async run(command: string): Promise<string> {
     const { status, stdout, stderr } = await this.exec(command);
-    if (status !== 0) throw refusal(command, stderr || stdout || `status ${status}`);
+    if (status !== 0) throw commandFailure(command, stderr || stdout || `status ${status}`);
     return stdout;
   }
 

@@ -63,8 +63,11 @@ export class LimiterFraming {
     limiterFeaturesSubtype = DEFAULT_LIMITER_NUMBERS.limiterFeaturesSubtype,
   }: Partial<LimiterNumbers> = {}) {
     this.numbers = {
-      ...{ limiterVendorId, limiterModSubtype, limiterActionSubtype },
-      ...{ limiterStatsSubtype, limiterFeaturesSubtype },
+      limiterVendorId,
+      limiterModSubtype,
+      limiterActionSubtype,
+      limiterStatsSubtype,
+      limiterFeaturesSubtype,
     };
   }
 

@@ -40,12 +40,18 @@ const expanded: Xdr<Reference> = struct({ kind: word, value: word });
 
 const flowCounts = { period: word, pool: word, drops: word };
 const plainFlow = struct({
-  ...{ sequence: word, source: packed(24), ...flowCounts },
-  ...{ input: packed(30), output: packed(30) },
+  sequence: word,
+  source: packed(24),
+  ...flowCounts,
+  input: packed(30),
+  output: packed(30),
 });
 const expandedFlow = struct({
-  ...{ sequence: word, source: expanded, ...flowCounts },
-  ...{ input: expanded, output: expanded },
+  sequence: word,
+  source: expanded,
+  ...flowCounts,
+  input: expanded,
+  output: expanded,
 });
 const plainCounters = struct({ sequence: word, source: packed(24) });
 const expandedCounters = struct({ sequence: word, source: expanded });
@@ -59,11 +65,25 @@ const sampledHeader = struct({
 });
 
 const interfaceCounters = struct({
-  ...{ ifIndex: word, ifType: word, speed: hyper, direction: word, status: word },
-  ...{ inOctets: hyper, inUnicast: word, inMulticast: word, inBroadcast: word },
-  ...{ inDiscards: word, inErrors: word, inUnknownProtocols: word },
-  ...{ outOctets: hyper, outUnicast: word, outMulticast: word, outBroadcast: word },
-  ...{ outDiscards: word, outErrors: word, promiscuous: word },
+  ifIndex: word,
+  ifType: word,
+  speed: hyper,
+  direction: word,
+  status: word,
+  inOctets: hyper,
+  inUnicast: word,
+  inMulticast: word,
+  inBroadcast: word,
+  inDiscards: word,
+  inErrors: word,
+  inUnknownProtocols: word,
+  outOctets: hyper,
+  outUnicast: word,
+  outMulticast: word,
+  outBroadcast: word,
+  outDiscards: word,
+  outErrors: word,
+  promiscuous: word,
 });
 
 /** From "sFlow OpenFlow Structures". */
@@ -111,7 +131,9 @@ export function readSample({ format, body }: Tagged<DatagramReader>): SflowSampl
   const start = (isExpanded ? expandedCounters : plainCounters).read(body);
   const record = recordsOf(body);
   return {
-    ...{ type: 'counters', isExpanded, ...start },
+    type: 'counters',
+    isExpanded,
+    ...start,
     counters: record(RecordFormat.interfaceCounters, interfaceCounters),
     openflowPort: record(RecordFormat.openflowPort, openflowPort),
   };

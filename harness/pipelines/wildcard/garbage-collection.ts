@@ -31,22 +31,25 @@ export function collectGarbage(
     throw new RangeError(`The most flows are a whole number from 1, not ${mostFlows}`);
   const seen = seenFlows(survey);
   const flows = survey.wasCapped ? undefined : flowCount(survey, leastFrames);
-  const stay = (decision: 'keep' | 'undecided', reason: string): Collection => ({
+  const leave = (decision: 'keep' | 'undecided', reason: string): Collection => ({
     decision,
     reason,
     flows,
     exactRules: [],
   });
   if (seen.length > mostFlows)
-    return stay('keep', `${seen.length} flows were seen, which is more than ${mostFlows}.`);
+    return leave('keep', `${seen.length} flows were seen, which is more than ${mostFlows}.`);
   if (survey.samples.some(({ flow }) => !flow))
-    return stay('keep', 'The rule carries frames that no exact rule would match.');
-  if (!flows) return stay('undecided', 'The switch held samples back. Allow more samples.');
+    return leave('keep', 'The rule carries frames that no exact rule would match.');
+  if (!flows) return leave('undecided', 'The switch held samples back. Allow more samples.');
   if (seen.length === 0)
-    return stay('undecided', 'No sample came. The rule may be idle, or may not have been sampled.');
+    return leave(
+      'undecided',
+      'No sample came. The rule may be idle, or may not have been sampled.',
+    );
   const range = `The rule covers ${flows.low} to ${flows.high} flows`;
   if (flows.high > mostFlows)
-    return stay('undecided', `${range}, which may be more than ${mostFlows}. Shorten the period.`);
+    return leave('undecided', `${range}, which may be more than ${mostFlows}. Shorten the period.`);
   const exactRules = seen.map(({ key }) => exactRule(rule, key));
   return { decision: 'replace', reason: `${range}.`, flows, exactRules };
 }

@@ -1,9 +1,7 @@
 // How a vendor's extension of OpenFlow 1.0 plugs into the switch.
 import type { MessageOf } from '../../openflow/v13/messages.js';
-import type { Datapath } from '../datapath.js';
 import type { Flow } from '../flows/flow.js';
-import type { Step } from '../flows/step.js';
-import type { Packet } from '../frames/packet.js';
+import type { Packet, Step } from '../frames/packet.js';
 
 /** What follows the vendor's id in a message or in statistics. */
 export type VendorBody = Pick<MessageOf<'experimenter'>, 'subtype' | 'data'>;
@@ -32,6 +30,3 @@ export interface Extension {
   admitsMiss?(packet: Packet): boolean;
   onDisconnect?(peer: Peer): void;
 }
-
-/** Called once for each switch. */
-export type ExtensionMaker = (datapath: Datapath) => Extension;

@@ -38,7 +38,13 @@ const groupFeatures: Answer = {
 function statisticsOf(flow: Flow, nowMs: number): FlowStats {
   const { tableId, priority, idleTimeout, hardTimeout, flags, cookie, match } = flow;
   return {
-    ...{ tableId, priority, idleTimeout, hardTimeout, flags, cookie, match },
+    tableId,
+    priority,
+    idleTimeout,
+    hardTimeout,
+    flags,
+    cookie,
+    match,
     ...durationOf(flow.addedAtMs, nowMs),
     ...flow.counter.read(nowMs),
     instructions: flow.program.instructions,

@@ -5,7 +5,7 @@ import type { TableFeatures } from '../../openflow/v13/flows.js';
 import { actionCodes } from '../flows/actions.js';
 import { MAX_FLOWS } from '../flows/flow-tables.js';
 import { TABLE_COUNT } from '../flows/program.js';
-import { matchableFields, settableFields } from '../frames/packet.js';
+import { matchableFields, settableFields } from '../frames/places.js';
 
 /** A table-miss entry can do the same as any other, so the `_MISS` properties are left out. */
 const Property = {

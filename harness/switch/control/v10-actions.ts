@@ -4,7 +4,8 @@ import { setterOf } from '../../openflow/v10/actions.js';
 import type { ActionOf } from '../../openflow/v13/actions.js';
 import { EthType } from '../../packet/headers.js';
 import type { Datapath } from '../datapath.js';
-import { type ActionScope, goingOn, type Step } from '../flows/step.js';
+import { type ActionScope, goingOn } from '../flows/step.js';
+import type { Step } from '../frames/packet.js';
 import { refuse } from '../refusal.js';
 
 const LAST_STANDARD_ACTION = 11;

@@ -1,8 +1,9 @@
 // Remark bands that write the wrong thing, or to the wrong frames.
+import type { Parts } from '../datapath.js';
 import { Packet } from '../frames/packet.js';
 import type { Band, BandSettings } from '../meters/meter.js';
 import { dropPrecedenceOf } from '../meters/remark.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 import { reporting } from './counters.js';
 
 const DSCP_BITS = 0x3f;

@@ -1,8 +1,8 @@
 // Faults of the sFlow agent and the IPFIX exporter. Those of the sampler show in both.
 import { INTERNAL_INTERFACE } from '../../packet/sflow/samples.js';
-import type { Step } from '../flows/step.js';
-import type { Packet } from '../frames/packet.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import type { Parts } from '../datapath.js';
+import type { Packet, Step } from '../frames/packet.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 import type { Picker } from '../sampling/export-parts.js';
 
 /** Each frame's chance is the usual one, times its weight. */

@@ -1,6 +1,7 @@
 // Remarked frames that go astray. A switch with these would spoil a traffic split.
+import type { Parts } from '../datapath.js';
 import type { Packet } from '../frames/packet.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 const EVERY = 5;
 

@@ -3,9 +3,10 @@
 import { LimiterFraming } from '../../openflow/limiters/framing.js';
 import { isDeletion } from '../../openflow/limiters/rules.js';
 import { type LimiterStats, ReservedLimiter } from '../../openflow/limiters/structures.js';
-import type { Flow } from '../flows/flow.js';
+import type { Parts } from '../datapath.js';
+import type { MatchedFlow } from '../frames/packet.js';
 import { Limiter, type Limits } from '../limiters/limiter.js';
-import { type Quirk, quirk, type Parts } from '../parts.js';
+import { type Quirk, quirk } from '../parts.js';
 import { QUEUE_IDS } from '../queues.js';
 import { refuse } from '../refusal.js';
 
@@ -37,7 +38,7 @@ const policingFaults = [
     'limiter-per-flow',
     'Each flow gets a copy of its first limiter, and meets no other',
     (usual): Partial<Parts> => {
-      const copies = new WeakMap<Flow, { original: Limiter; copy: Limiter }>();
+      const copies = new WeakMap<MatchedFlow, { original: Limiter; copy: Limiter }>();
       return {
         meetLimiter(limiter, packet): boolean {
           const { flow, atMs } = packet;

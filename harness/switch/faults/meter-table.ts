@@ -2,10 +2,11 @@
 import type { ErrorName } from '../../openflow/errors.js';
 import { ReservedMeter } from '../../openflow/reserved.js';
 import type { MeterConfig } from '../../openflow/v13/meters.js';
+import type { Parts } from '../datapath.js';
 import type { BucketSize } from '../meters/bucket.js';
 import { type MeterRequest, type Meters, ordinaryCount } from '../meters/meter-rules.js';
 import { type BandSettings, isKnownBand } from '../meters/meter.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 function answering(right: ErrorName, wrong: ErrorName | undefined): Replacement {
   return (usual) => ({

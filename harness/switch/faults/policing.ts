@@ -1,10 +1,10 @@
 // Meters that pass the wrong traffic.
 import { ReservedMeter } from '../../openflow/reserved.js';
-import type { Flow } from '../flows/flow.js';
-import type { Packet } from '../frames/packet.js';
+import type { Parts } from '../datapath.js';
+import type { MatchedFlow, Packet } from '../frames/packet.js';
 import { type BandLimit, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
 import type { Band, Meter } from '../meters/meter.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 function withRate(actualRate: (limit: BandLimit) => number): Replacement {
   return (usual) => ({
@@ -150,11 +150,11 @@ const sharingFaults = [
     'bucket-per-flow',
     'Each flow of a meter gets a bucket of its own',
     (usual): Partial<Parts> => {
-      const buckets = new WeakMap<Band, WeakMap<Flow, TokenBucket>>();
+      const buckets = new WeakMap<Band, WeakMap<MatchedFlow, TokenBucket>>();
       return {
         bucketOf(band, { flow, atMs }): TokenBucket {
           if (!flow) return band.bucket;
-          const byFlow = buckets.get(band) ?? new WeakMap<Flow, TokenBucket>();
+          const byFlow = buckets.get(band) ?? new WeakMap<MatchedFlow, TokenBucket>();
           const bucket = byFlow.get(flow) ?? usual.newBucket(band.size, atMs);
           buckets.set(band, byFlow.set(flow, bucket));
           return bucket;

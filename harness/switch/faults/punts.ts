@@ -1,8 +1,9 @@
 // What breaks punt protection: wrong learning, and wrong parts of the pipelines around it.
 import type { FlowMod } from '../../openflow/v13/flows.js';
 import { ETHERNET_BYTES, IPV4_BYTES } from '../../packet/headers.js';
+import type { Parts } from '../datapath.js';
 import type { Flow } from '../flows/flow.js';
-import { type Quirk, quirk, type Parts } from '../parts.js';
+import { type Quirk, quirk } from '../parts.js';
 
 const RETURN_AFTER_MS = 300;
 const QUIET_MS = 5000;

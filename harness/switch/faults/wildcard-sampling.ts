@@ -2,8 +2,9 @@
 import { ALL_ONES_64, ALL_TABLES, ReservedPort } from '../../openflow/reserved.js';
 import type { RuleSample, SamplingRequest } from '../../openflow/sampling/structures.js';
 import { locateHeaders } from '../../packet/headers.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
-import type { IpfixReport } from '../sampling/ipfix-exporter.js';
+import type { Parts } from '../datapath.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
+import type { IpfixReport } from '../sampling/export-parts.js';
 
 function misreading(fields: Partial<SamplingRequest>): Replacement {
   return (usual): Partial<Parts> => ({
@@ -99,7 +100,9 @@ export const wildcardSamplingVariants: readonly Quirk[] = [
       ...reporting(({ data, sampleLength, cookie }) => {
         const headers = data.subarray(0, locateHeaders(data)?.payloadOffset);
         return {
-          ...{ totalLength: sampleLength, sampleLength: headers.length, data: headers },
+          totalLength: sampleLength,
+          sampleLength: headers.length,
+          data: headers,
           cookie: cookie === ALL_ONES_64 ? 0xffffffffn : cookie,
         };
       })(usual),

@@ -3,14 +3,14 @@ import type { MatchField } from '../../openflow/match.js';
 import { isNiciraAction } from '../../openflow/nicira/actions.js';
 import { ReservedPort } from '../../openflow/reserved.js';
 import { type Action, action as actionLayout } from '../../openflow/v13/actions.js';
-import type { Datapath } from '../datapath.js';
 import { isVlanType } from '../frames/layers.js';
-import { type Packet, settableFields } from '../frames/packet.js';
+import type { Packet, Step } from '../frames/packet.js';
+import { settableFields } from '../frames/places.js';
 import { QUEUE_IDS } from '../queues.js';
 import { isExperimenter, refuse } from '../refusal.js';
 import { allBitsOf, ensuresField } from './criteria.js';
 import { compileNicira } from './nicira-actions.js';
-import { type ActionScope, goingOn, type Step } from './step.js';
+import { type ActionScope, type ActionTarget, goingOn } from './step.js';
 
 /** The order in which an action set runs. Only `sample` is left out, and so comes first. */
 export const actionOrder: readonly Action['type'][] = [
@@ -39,7 +39,7 @@ function output(port: number, { datapath, isPacketOut }: ActionScope): Step['tak
   const isKnown = datapath.ports.has(port) || reservedOutputs.includes(port);
   const isToTable = port === table && isPacketOut && datapath.parts.hasOutputToTable;
   if (!isKnown && !isToTable) refuse('OFPBAC_BAD_OUT_PORT');
-  return goingOn((packet) => datapath.parts.output(datapath, packet, port));
+  return goingOn((packet) => datapath.takeOutput(packet, port));
 }
 
 function setField(
@@ -56,7 +56,7 @@ function setField(
   return goingOn((packet) => datapath.parts.setField(packet, field, value));
 }
 
-function decrementTtl(packet: Packet, datapath: Datapath): 'drop' | undefined {
+function decrementTtl(packet: Packet, datapath: ActionTarget): 'drop' | undefined {
   const ttl = packet.read('nwTtl');
   if (ttl !== undefined && ttl <= 1n) {
     datapath.sendToController(packet, 'invalidTtl');

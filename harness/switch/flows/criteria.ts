@@ -5,7 +5,7 @@ import { VLAN_PRESENT } from '../../openflow/reserved.js';
 import { within10 } from '../../openflow/v10/match.js';
 import { EthType, IpProto } from '../../packet/headers.js';
 import { Neighbour } from '../frames/layers.js';
-import { matchableFields } from '../frames/packet.js';
+import { matchableFields } from '../frames/places.js';
 import { refuse } from '../refusal.js';
 
 export interface Criterion {

@@ -1,9 +1,14 @@
 // One flow table. Entries with the same fields and masks share a hash table, so a look-up costs
 // one probe for each such shape, however many entries there are.
+import type { FieldName } from '../../openflow/fields.js';
 import type { Packet } from '../frames/packet.js';
-import type { Parts } from '../parts.js';
 import type { Criteria } from './criteria.js';
 import type { Flow } from './flow.js';
+
+export interface LookUpParts {
+  matchedValue: (packet: Packet, field: FieldName) => bigint | undefined;
+  isObeyed: (flow: Flow, nowMs: number) => boolean;
+}
 
 interface Shape {
   masks: Criteria;
@@ -29,7 +34,7 @@ export class FlowTable {
 
   constructor(
     readonly id: number,
-    private readonly parts: Parts,
+    private readonly parts: LookUpParts,
   ) {}
 
   lookUp(packet: Packet): Flow | undefined {

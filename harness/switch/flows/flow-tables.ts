@@ -1,16 +1,48 @@
 // All flow tables, and the rules of "Flow Table Modification Messages" and "Flow Removal".
+import type { ErrorName } from '../../openflow/errors.js';
 import type { Learn } from '../../openflow/nicira/rules.js';
 import { ALL_TABLES, NO_BUFFER, ReservedGroup, ReservedPort } from '../../openflow/reserved.js';
 import type { FlowMod, FlowQuery } from '../../openflow/v13/flows.js';
-import type { Datapath } from '../datapath.js';
+import type { CounterParts } from '../counter.js';
 import { refuse, Refused } from '../refusal.js';
 import { groupsOf } from './actions.js';
 import { covers, criteriaOf, overlaps } from './criteria.js';
-import { FlowTable } from './flow-table.js';
-import type { Flow, Removal } from './flow.js';
-import { compileProgram, type Program, stepsOf, TABLE_COUNT } from './program.js';
-import type { ActionScope } from './step.js';
-import { canExpire, expiryOf } from './timers.js';
+import { FlowTable, type LookUpParts } from './flow-table.js';
+import type { Flow, Program, Removal } from './flow.js';
+import { compileProgram, stepsOf, TABLE_COUNT } from './program.js';
+import type { ActionScope, ActionTarget } from './step.js';
+import { canExpire, expiryOf, type Timers } from './timers.js';
+
+/** A flow's life. */
+export interface FlowParts extends LookUpParts, CounterParts {
+  /** Where the flows of a controller go that names no table, as in OpenFlow 1.0. */
+  firstTable: number;
+  newTimers: (request: FlowMod, nowMs: number, replaced?: Flow) => Timers;
+  timersAfterModify: (flow: Flow, request: FlowMod, nowMs: number) => Timers;
+  sweep: (tables: FlowTables, nowMs: number) => void;
+  reportRemoval: (flow: Flow, reason: Removal['reason'], nowMs: number) => Removal | undefined;
+}
+
+/** Meters and groups, each of which keeps a list of its flows. */
+interface UsedByFlows {
+  get(id: number): { flows: Set<Flow> } | undefined;
+}
+
+type FlowHost = ActionTarget & {
+  parts: FlowParts;
+  meters: UsedByFlows;
+  groups: UsedByFlows;
+  nowMs: () => number;
+  announce: (removal: Removal) => void;
+  refusalOf(request: FlowMod): ErrorName | undefined;
+};
+
+/** What the other tables and the extensions need of the switch. */
+export interface TableHost<OwnParts> {
+  parts: OwnParts & FlowParts;
+  flows: FlowTables;
+  nowMs: () => number;
+}
 
 /** In all tables together. */
 export const MAX_FLOWS = 16_384;
@@ -37,14 +69,14 @@ export class FlowTables {
   private readonly teachers = new Set<Flow>();
   private count = 0;
 
-  constructor(private readonly datapath: Datapath) {
+  constructor(private readonly datapath: FlowHost) {
     this.tables = Array.from({ length: TABLE_COUNT }, (_, id) => new FlowTable(id, datapath.parts));
   }
 
   change(request: FlowMod, compileOwn?: ActionScope['compileOwn']): void {
     const { command, tableId, priority } = request;
     if (typeof command === 'number') refuse('OFPFMFC_BAD_COMMAND');
-    const refusal = this.datapath.parts.flowRefusal(request, this.datapath);
+    const refusal = this.datapath.refusalOf(request);
     if (refusal) refuse(refusal);
     const strictPriority = command.endsWith('Strict') ? priority : undefined;
     if (command === 'delete' || command === 'deleteStrict') {
@@ -151,7 +183,15 @@ export class FlowTables {
     const inherited = flags.includes('resetCounts') ? undefined : replaced?.counter;
     const nowMs = this.datapath.nowMs();
     const flow: Flow = {
-      ...{ tableId, priority, match, criteria, cookie, flags, idleTimeout, hardTimeout, program },
+      tableId,
+      priority,
+      match,
+      criteria,
+      cookie,
+      flags,
+      idleTimeout,
+      hardTimeout,
+      program,
       addedAtMs: nowMs,
       timers: this.datapath.parts.newTimers(request, nowMs, replaced),
       counter: inherited ?? this.datapath.parts.newCounter(),

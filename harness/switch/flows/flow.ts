@@ -1,19 +1,27 @@
 import type { Match } from '../../openflow/match.js';
+import type { Instruction } from '../../openflow/v13/actions.js';
 import type { FlowMod } from '../../openflow/v13/flows.js';
 import type { MessageOf } from '../../openflow/v13/messages.js';
 import { type Counter, durationOf } from '../counter.js';
-import type { Criteria } from './criteria.js';
-import type { Program } from './program.js';
+import type { MatchedFlow, Step } from '../frames/packet.js';
 import type { Timers } from './timers.js';
 
 export type Removal = MessageOf<'flowRemoved'>;
 
-export interface Flow {
-  readonly tableId: number;
-  readonly priority: number;
+/** The fields after `instructions` stand in the order in which they run. */
+export interface Program {
+  instructions: Instruction[];
+  meterId?: number;
+  applied: Step[];
+  clearsActions: boolean;
+  written: Step[];
+  metadata?: { value: bigint; mask: bigint };
+  nextTable?: number;
+}
+
+export interface Flow extends MatchedFlow {
   /** As the controller wrote it. */
   readonly match: Match;
-  readonly criteria: Criteria;
   /** A modify request of OpenFlow 1.0 changes it. */
   cookie: bigint;
   readonly flags: FlowMod['flags'];
@@ -25,7 +33,7 @@ export interface Flow {
   program: Program;
 }
 
-export function isTableMiss({ priority, criteria }: Flow): boolean {
+export function isTableMiss({ priority, criteria }: MatchedFlow): boolean {
   return priority === 0 && criteria.length === 0;
 }
 
@@ -40,7 +48,12 @@ export function removalOf(
   return {
     type: 'flowRemoved',
     reason,
-    ...{ cookie, priority, tableId, idleTimeout, hardTimeout, match },
+    cookie,
+    priority,
+    tableId,
+    idleTimeout,
+    hardTimeout,
+    match,
     ...durationOf(flow.addedAtMs, nowMs),
     ...flow.counter.read(nowMs),
   };

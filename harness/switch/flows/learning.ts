@@ -61,7 +61,9 @@ export function compileLesson(
     if (spec.to.bits > MAX_LOAD_BITS) refuse('OFPBAC_BAD_ARGUMENT');
   }
   const template = flowMessage({
-    ...{ table: tableId, priority, cookie },
+    table: tableId,
+    priority,
+    cookie,
     idleTimeoutSeconds: idleTimeout,
     hardTimeoutSeconds: hardTimeout,
     flags: flags.filter((flag) => flag === 'sendFlowRemoved'),

@@ -1,9 +1,10 @@
 // Checks Nicira's actions, and turns each into a step that a packet can take.
 import type { NiciraAction } from '../../openflow/nicira/actions.js';
 import { ALL_TABLES, ReservedPort } from '../../openflow/reserved.js';
+import type { Step } from '../frames/packet.js';
 import { refuse } from '../refusal.js';
 import { compileLesson } from './learning.js';
-import { type ActionScope, goingOn, type Step } from './step.js';
+import { type ActionScope, goingOn } from './step.js';
 import { readable, readBits, requireFits, writable, writeBits } from './subfields.js';
 
 export function compileNicira(
@@ -28,13 +29,13 @@ export function compileNicira(
       return (packet) => {
         const next = tableId === ALL_TABLES ? (packet.flow?.tableId ?? 0) : tableId;
         if (port !== ReservedPort.inPort) packet.lookupPort = port;
-        return parts.resubmit(datapath, packet, next) ? undefined : 'drop';
+        return datapath.resubmit(packet, next) ? undefined : 'drop';
       };
     }
     case 'learn': {
       if (!flows.tables[action.tableId]) refuse('OFPBAC_BAD_ARGUMENT');
       const lessonFrom = compileLesson(action, criteria);
-      return goingOn((packet) => parts.learn(flows, lessonFrom(packet)));
+      return goingOn((packet) => datapath.learn(lessonFrom(packet)));
     }
     case 'sample':
       if (action.probability === 0) refuse('OFPBAC_BAD_ARGUMENT');

@@ -1,28 +1,18 @@
 // A flow's instructions, checked and ready to run.
 import { type Instruction, instruction as instructionLayout } from '../../openflow/v13/actions.js';
-import type { Datapath } from '../datapath.js';
+import type { Step } from '../frames/packet.js';
 import { isExperimenter, refuse } from '../refusal.js';
 import { compileActions } from './actions.js';
-import type { Step } from './step.js';
 import type { Criteria } from './criteria.js';
+import type { Program } from './flow.js';
+import type { ActionTarget } from './step.js';
 
 export const TABLE_COUNT = 254;
-
-/** The fields after `instructions` stand in the order in which they run. */
-export interface Program {
-  instructions: Instruction[];
-  meterId?: number;
-  applied: Step[];
-  clearsActions: boolean;
-  written: Step[];
-  metadata?: { value: bigint; mask: bigint };
-  nextTable?: number;
-}
 
 export function compileProgram(
   instructions: Instruction[],
   tableId: number,
-  scope: { datapath: Datapath; criteria: Criteria },
+  scope: { datapath: ActionTarget; criteria: Criteria },
 ): Program {
   const program: Program = { instructions, applied: [], clearsActions: false, written: [] };
   const seen = new Set<Instruction['type']>();

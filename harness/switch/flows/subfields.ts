@@ -1,7 +1,8 @@
 // The runs of bits that Nicira's actions read and write: see ovs-actions(7).
 import { type FieldName, isFieldName } from '../../openflow/fields.js';
 import { type Subfield, widthOf } from '../../openflow/nicira/subfields.js';
-import { matchableFields, type Packet, settableFields } from '../frames/packet.js';
+import type { Packet } from '../frames/packet.js';
+import { matchableFields, settableFields } from '../frames/places.js';
 import { refuse } from '../refusal.js';
 import { type Criteria, ensuresField } from './criteria.js';
 

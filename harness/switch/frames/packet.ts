@@ -1,29 +1,12 @@
-import { type FieldName, fieldNames, isRegister } from '../../openflow/fields.js';
+import { fieldNames, isRegister } from '../../openflow/fields.js';
 import { VLAN_PRESENT } from '../../openflow/reserved.js';
+import type { Action } from '../../openflow/v13/actions.js';
 import { bigintFrom, bytesOf } from '../../packet/addresses.js';
 import { ETHERNET_BYTES, VLAN_TAG_BYTES } from '../../packet/headers.js';
-import type { Step } from '../flows/step.js';
-import type { Flow } from '../flows/flow.js';
+import type { Criteria } from '../flows/criteria.js';
 import { writeWithChecksums } from './checksums.js';
 import { type Layers, layersOf } from './layers.js';
 import { type HeaderField, places } from './places.js';
-
-const pipelineFields: readonly FieldName[] = ['inPort', 'inPhyPort', 'metadata', 'tunnelId'];
-const readOnlyFields: readonly FieldName[] = [
-  'inPort',
-  'inPhyPort',
-  'metadata',
-  'ethType',
-  'ipProto',
-];
-
-export const matchableFields: readonly FieldName[] = fieldNames.filter(
-  (field) => field in places || pipelineFields.includes(field) || isRegister(field),
-);
-
-export const settableFields: readonly FieldName[] = matchableFields.filter(
-  (field) => !readOnlyFields.includes(field),
-);
 
 const registerFields: ReadonlySet<HeaderField> = new Set(fieldNames.filter(isRegister));
 const NO_REGISTERS = {};
@@ -38,6 +21,21 @@ function readBytes(frame: Buffer, offset: number, bytes: number): bigint {
     : bigintFrom(frame.subarray(offset, offset + bytes));
 }
 
+export interface Step {
+  action: Action;
+  /** Says `drop` if the packet goes no further. */
+  take(packet: Packet): 'drop' | undefined;
+}
+
+/** What a packet remembers of the entry that matched it. */
+export interface MatchedFlow {
+  readonly tableId: number;
+  readonly priority: number;
+  readonly criteria: Criteria;
+  readonly cookie: bigint;
+  readonly program: { nextTable?: number };
+}
+
 /** A frame on its way through the pipeline. The bytes that came in are copied before a change. */
 export class Packet {
   data: Buffer;
@@ -48,7 +46,7 @@ export class Packet {
   /** Stands for its input port in one look-up, which a resubmit asked for. */
   lookupPort: number | undefined;
   /** The entry that matched it last. */
-  flow: Flow | undefined;
+  flow: MatchedFlow | undefined;
   /** Whether its actions are that entry's own, and not the action set's or a group's. */
   isInFlowActions = false;
   actionSet: readonly Step[] = [];

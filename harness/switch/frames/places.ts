@@ -1,5 +1,5 @@
 // Where each header field lies: one table for matching and for set-field.
-import type { FieldName } from '../../openflow/fields.js';
+import { type FieldName, fieldNames, isRegister } from '../../openflow/fields.js';
 import type { Layer } from './layers.js';
 
 export type HeaderField = FieldName | 'nwTtl';
@@ -52,3 +52,20 @@ export const places: Partial<Record<HeaderField, readonly Place[]>> = {
   ipv6NdSll: [at('sourceLinkOption', 2, 6)],
   ipv6NdTll: [at('targetLinkOption', 2, 6)],
 };
+
+const pipelineFields: readonly FieldName[] = ['inPort', 'inPhyPort', 'metadata', 'tunnelId'];
+const readOnlyFields: readonly FieldName[] = [
+  'inPort',
+  'inPhyPort',
+  'metadata',
+  'ethType',
+  'ipProto',
+];
+
+export const matchableFields: readonly FieldName[] = fieldNames.filter(
+  (field) => field in places || pipelineFields.includes(field) || isRegister(field),
+);
+
+export const settableFields: readonly FieldName[] = matchableFields.filter(
+  (field) => !readOnlyFields.includes(field),
+);

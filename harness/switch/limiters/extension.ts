@@ -1,11 +1,10 @@
 // The limiter table as a vendor's extension of OpenFlow 1.0.
 import { ReservedLimiter } from '../../openflow/limiters/structures.js';
 import type { Extension, VendorBody } from '../control/extension.js';
-import type { Datapath } from '../datapath.js';
-import type { Step } from '../flows/step.js';
-import { LimiterTable } from './limiter-table.js';
+import type { Step } from '../frames/packet.js';
+import { type LimiterHost, LimiterTable } from './limiter-table.js';
 
-export function limiterExtension(datapath: Datapath): Extension {
+export function limiterExtension(datapath: LimiterHost): Extension {
   const { limiterFraming: framing, limiterCapabilities } = datapath.parts;
   const table = new LimiterTable(datapath);
   const vendor = { type: 'experimenter', experimenter: framing.numbers.limiterVendorId } as const;

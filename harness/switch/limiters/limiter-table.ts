@@ -4,16 +4,20 @@ import {
   type LimiterStats,
   ReservedLimiter,
 } from '../../openflow/limiters/structures.js';
-import type { Datapath } from '../datapath.js';
+import type { TableHost } from '../flows/flow-tables.js';
 import type { Flow } from '../flows/flow.js';
 import type { Packet } from '../frames/packet.js';
+import type { MeteringParts } from '../meters/meter.js';
 import { refuse } from '../refusal.js';
+import type { LimiterParts } from './limiter-parts.js';
 import { Limiter } from './limiter.js';
+
+export type LimiterHost = TableHost<LimiterParts & MeteringParts>;
 
 export class LimiterTable {
   private readonly limiters = new Map<number, Limiter>();
 
-  constructor(private readonly datapath: Datapath) {
+  constructor(private readonly datapath: LimiterHost) {
     const limiterId = ReservedLimiter.defaultRule;
     const unlimited = { limiterId, flags: [], dropRate: 0, markRate: 0, burstSize: 0 };
     this.limiters.set(limiterId, new Limiter(unlimited, datapath.parts, datapath.nowMs()));

@@ -4,7 +4,7 @@ import type { RateUnit } from '../../openflow/rules.js';
 import type { Counter } from '../counter.js';
 import type { Packet } from '../frames/packet.js';
 import type { TokenBucket } from '../meters/bucket.js';
-import type { Parts } from '../parts.js';
+import type { MeteringParts } from '../meters/meter.js';
 
 /** The values whose flags are set. */
 export interface Limits {
@@ -33,7 +33,7 @@ export class Limiter {
 
   constructor(
     public settings: LimiterSettings,
-    private readonly parts: Parts,
+    private readonly parts: MeteringParts & { limitsOf: typeof limitsOf },
     nowMs: number,
   ) {
     this.input = parts.newCounter();

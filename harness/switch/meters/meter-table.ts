@@ -1,14 +1,29 @@
-import type { MeterConfig, MeterStats } from '../../openflow/v13/meters.js';
-import type { Datapath } from '../datapath.js';
+import type { ErrorName } from '../../openflow/errors.js';
+import type { MeterConfig, MeterFeatures, MeterStats } from '../../openflow/v13/meters.js';
+import type { TableHost } from '../flows/flow-tables.js';
+import type { Flow } from '../flows/flow.js';
 import type { Packet } from '../frames/packet.js';
 import { refuse } from '../refusal.js';
-import { type MeterRequest, metersNamed } from './meter-rules.js';
-import { Meter } from './meter.js';
+import { type MeterRequest, type Meters, metersNamed } from './meter-rules.js';
+import { Meter, type MeteringParts } from './meter.js';
+
+export interface MeterParts extends MeteringParts {
+  meterFeatures: MeterFeatures;
+  meterRefusal: (request: MeterRequest, meters: Meters) => ErrorName | undefined;
+  flowMeterRefusal: (meterId: number, meters: Meters) => ErrorName | undefined;
+  modifyMeter: (meter: Meter, settings: MeterConfig, nowMs: number) => void;
+  metersToDelete: (meterId: number, meters: Meters) => Meter[];
+  flowsToDelete: (meter: Meter) => Flow[];
+  reportSettings: (meter: Meter) => MeterConfig;
+  reportStatistics: (meter: Meter, nowMs: number) => MeterStats;
+  /** Tells whether the packet goes on. */
+  meetMeter: (meter: Meter, packet: Packet) => boolean;
+}
 
 export class MeterTable {
   private readonly meters = new Map<number, Meter>();
 
-  constructor(private readonly datapath: Datapath) {}
+  constructor(private readonly datapath: TableHost<MeterParts>) {}
 
   get(meterId: number): Meter | undefined {
     return this.meters.get(meterId);

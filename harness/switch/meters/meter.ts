@@ -1,11 +1,10 @@
 // One meter entry: "Meter Table" and "Meter Bands".
 import type { RateUnit } from '../../openflow/rules.js';
 import type { MeterBand, MeterConfig, MeterStats } from '../../openflow/v13/meters.js';
-import { type Counter, durationOf } from '../counter.js';
+import { type Counter, type CounterParts, durationOf } from '../counter.js';
 import type { Flow } from '../flows/flow.js';
 import type { Packet } from '../frames/packet.js';
-import type { Parts } from '../parts.js';
-import type { BucketSize, TokenBucket } from './bucket.js';
+import type { BandLimit, BucketSize, TokenBucket } from './bucket.js';
 
 export type BandSettings = Extract<MeterBand, { type: 'drop' | 'dscpRemark' }>;
 
@@ -14,6 +13,21 @@ export interface Band {
   readonly size: BucketSize;
   readonly bucket: TokenBucket;
   readonly counter: Counter;
+}
+
+/** Metering and remarking a packet. A boolean tells whether the packet goes on. */
+export interface MeteringParts extends CounterParts {
+  bucketSize: (limit: BandLimit) => BucketSize;
+  newBucket: (size: BucketSize, nowMs: number) => TokenBucket;
+  bandsInForce: (bands: readonly Band[]) => readonly Band[];
+  countedBytes: (packet: Packet) => number;
+  tokenCost: (bytes: number, unit: RateUnit) => number;
+  bucketOf: (band: Band, packet: Packet) => TokenBucket;
+  exceededBand: (meter: Meter, packet: Packet, tokens: number) => Band | undefined;
+  applyBand: (band: BandSettings, packet: Packet, parts: MeteringParts) => boolean;
+  dscpToRemark: (packet: Packet) => bigint | undefined;
+  remarkedDscp: (dscp: number, precLevel: number) => number;
+  writeDscp: (packet: Packet, dscp: number) => void;
 }
 
 export function isKnownBand(band: MeterBand): band is BandSettings {
@@ -32,7 +46,7 @@ export class Meter {
 
   constructor(
     public settings: MeterConfig,
-    readonly parts: Parts,
+    readonly parts: MeteringParts,
     private readonly addedAtMs: number,
   ) {
     this.input = parts.newCounter();
@@ -90,7 +104,7 @@ export function exceededBand(meter: Meter, packet: Packet, tokens: number): Band
 }
 
 /** Tells whether the packet goes on. */
-export function applyBand(band: BandSettings, packet: Packet, parts: Parts): boolean {
+export function applyBand(band: BandSettings, packet: Packet, parts: MeteringParts): boolean {
   if (band.type === 'drop') return false;
   const dscp = parts.dscpToRemark(packet);
   if (dscp === undefined) return true;

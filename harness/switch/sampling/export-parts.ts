@@ -1,11 +1,14 @@
 // The decisions of the sFlow agent and the IPFIX exporter that a fault or a variant may replace.
+import type { ElementName } from '../../packet/ipfix/elements.js';
 import type { FlowSample, InterfaceCounters } from '../../packet/sflow/samples.js';
 import type { Packet } from '../frames/packet.js';
 import type { Port } from '../port.js';
-import type { IpfixReport } from './ipfix-exporter.js';
 
 /** Gives how many samples to make of a frame. */
 export type Picker = (packet: Packet) => number;
+
+/** A record's values. Those that the frame does not have are left out. */
+export type IpfixReport = Partial<Record<ElementName, bigint>>;
 
 export interface ExportParts {
   newPicker: (period: number) => Picker;

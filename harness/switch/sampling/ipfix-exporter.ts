@@ -4,23 +4,20 @@ import { Element, type ElementName, type IpfixField } from '../../packet/ipfix/e
 import { dataSet, encodeIpfix, templateSet } from '../../packet/ipfix/encoder.js';
 import { SetId } from '../../packet/ipfix/message.js';
 import type { Packet } from '../frames/packet.js';
-import type { SampledSwitch } from './export-parts.js';
+import type { IpfixReport, SampledSwitch } from './export-parts.js';
 import type { Outlet } from './outlet.js';
+
+interface Domain {
+  sentRecords: number;
+  /** By the elements that a record has. */
+  templates: Map<string, { id: number; sentAtMs: number }>;
+}
 
 export interface SampleAction {
   probability: number;
   collectorSetId: number;
   domainId: number;
   pointId: number;
-}
-
-/** A record's values. Those that the frame does not have are left out. */
-export type IpfixReport = Partial<Record<ElementName, bigint>>;
-
-interface Domain {
-  sentRecords: number;
-  /** By the elements that a record has. */
-  templates: Map<string, { id: number; sentAtMs: number }>;
 }
 
 const CERTAIN = 0xffff;

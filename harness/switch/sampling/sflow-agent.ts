@@ -62,14 +62,26 @@ function countersOf(port: Port, nowMs: number): InterfaceCounters {
   const status =
     (port.config.includes('portDown') ? 0 : Status.enabled) | (port.isLive ? Status.up : 0);
   return {
-    ...{ ifIndex: portNo, ifType: IF_TYPE_ETHERNET, speed: 0n, direction: 0, status },
+    ifIndex: portNo,
+    ifType: IF_TYPE_ETHERNET,
+    speed: 0n,
+    direction: 0,
+    status,
     // The ports do not count frames by their kind of address.
-    ...{ inOctets: withFcs(rxBytes, rxPackets), inUnicast: Number(rxPackets) },
-    ...{ inMulticast: UNKNOWN_COUNT, inBroadcast: UNKNOWN_COUNT, inDiscards: UNKNOWN_COUNT },
-    ...{ inErrors: Number(rxErrors), inUnknownProtocols: UNKNOWN_COUNT },
-    ...{ outOctets: withFcs(txBytes, txPackets), outUnicast: Number(txPackets) },
-    ...{ outMulticast: UNKNOWN_COUNT, outBroadcast: UNKNOWN_COUNT },
-    ...{ outDiscards: Number(txDropped), outErrors: UNKNOWN_COUNT, promiscuous: 1 },
+    inOctets: withFcs(rxBytes, rxPackets),
+    inUnicast: Number(rxPackets),
+    inMulticast: UNKNOWN_COUNT,
+    inBroadcast: UNKNOWN_COUNT,
+    inDiscards: UNKNOWN_COUNT,
+    inErrors: Number(rxErrors),
+    inUnknownProtocols: UNKNOWN_COUNT,
+    outOctets: withFcs(txBytes, txPackets),
+    outUnicast: Number(txPackets),
+    outMulticast: UNKNOWN_COUNT,
+    outBroadcast: UNKNOWN_COUNT,
+    outDiscards: Number(txDropped),
+    outErrors: UNKNOWN_COUNT,
+    promiscuous: 1,
   };
 }
 
@@ -131,8 +143,16 @@ export class SflowAgent {
     this.outputs = undefined;
     for (let copy = 0; copy < copies; copy++) {
       const sample: FlowSample = {
-        ...{ type: 'flow', isExpanded, sequence: ++source.flowSequence, source: input },
-        ...{ period, pool: source.pool, drops: 0, input, output, header },
+        type: 'flow',
+        isExpanded,
+        sequence: ++source.flowSequence,
+        source: input,
+        period,
+        pool: source.pool,
+        drops: 0,
+        input,
+        output,
+        header,
       };
       const reported = this.datapath.parts.reportFlowSample(sample);
       if (reported) this.enqueue(reported, FIXED_SAMPLE_BYTES.flow + header.bytes.length);
@@ -178,7 +198,9 @@ export class SflowAgent {
     const port = ports.get(portNo);
     if (!port) return;
     const sample: SflowSample = {
-      ...{ type: 'counters', isExpanded, source: { kind: 0, value: portNo } },
+      type: 'counters',
+      isExpanded,
+      source: { kind: 0, value: portNo },
       sequence: ++this.sourceAt(portNo).counterSequence,
       counters: parts.reportInterfaceCounters(countersOf(port, nowMs)),
       openflowPort: { datapathId: id, port: portNo },
@@ -197,8 +219,11 @@ export class SflowAgent {
     const { outlet } = this.session;
     outlet.send(
       encodeSflow({
-        ...{ agent: outlet.localAddress, subAgentId: 0, sequence: ++this.sequence },
-        ...{ uptimeMs: this.datapath.nowMs(), samples: this.queue },
+        agent: outlet.localAddress,
+        subAgentId: 0,
+        sequence: ++this.sequence,
+        uptimeMs: this.datapath.nowMs(),
+        samples: this.queue,
       }),
     );
     this.queue = [];

@@ -1,11 +1,12 @@
 // Behaviours that look wrong but that the specification allows. No case may fail one.
 import type { MeterConfig } from '../../openflow/v13/meters.js';
 import type { Counter, Counts } from '../counter.js';
+import type { Parts } from '../datapath.js';
 import { limiterVariants } from '../faults/limiters.js';
 import { burstOfSeconds, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
 import { isKnownBand } from '../meters/meter.js';
 import { dropPrecedenceOf, HIGHEST_PRECEDENCE } from '../meters/remark.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 const FCS_BYTES = 4;
 const PREAMBLE_AND_GAP_BYTES = 20;

@@ -1,7 +1,8 @@
 // The lawful limits of PicOS, as Pica8 documents them.
 import type { ErrorName } from '../../openflow/errors.js';
+import type { Parts } from '../datapath.js';
 import type { MeterRequest } from '../meters/meter-rules.js';
-import { type Quirk, quirk, type Parts } from '../parts.js';
+import { type Quirk, quirk } from '../parts.js';
 
 /** After the usual reasons for a refusal, which come first. */
 function alsoRefusing(

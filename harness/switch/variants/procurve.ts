@@ -7,13 +7,13 @@ import type { FlowMod, TableFeatures } from '../../openflow/v13/flows.js';
 import type { Answer } from '../../openflow/v13/multipart.js';
 import { EthType } from '../../packet/headers.js';
 import type { Counter } from '../counter.js';
-import type { Datapath } from '../datapath.js';
+import type { Datapath, Parts } from '../datapath.js';
 import type { Timers } from '../flows/timers.js';
 import type { Packet } from '../frames/packet.js';
 import { SmoothBucket } from '../meters/bucket.js';
 import { type MeterRequest, type Meters, ordinaryCount } from '../meters/meter-rules.js';
 import { isKnownBand } from '../meters/meter.js';
-import { type Quirk, quirk, type Parts, type Replacement } from '../parts.js';
+import { type Quirk, quirk, type Replacement } from '../parts.js';
 import { lagging } from './choices.js';
 
 const START_TABLE = 0;

@@ -9,11 +9,12 @@ import {
 import { isExact } from '../../openflow/v10/match.js';
 import { isExpressible } from '../../openflow/versions.js';
 import type { Extension, Peer, VendorBody } from '../control/extension.js';
-import type { Datapath } from '../datapath.js';
+import type { TableHost } from '../flows/flow-tables.js';
 import type { Flow } from '../flows/flow.js';
 import type { Packet } from '../frames/packet.js';
-import type { Picker } from '../sampling/export-parts.js';
+import type { ExportParts, Picker } from '../sampling/export-parts.js';
 import { Allowance } from './allowance.js';
+import type { WildcardParts } from './wildcard-parts.js';
 
 /** As much as a packet-in holds by default. */
 const HEADER_BYTES = 128;
@@ -30,7 +31,7 @@ export class RuleSampling implements Extension {
   /** A mark goes with its rule. */
   private readonly marks = new WeakMap<Flow, Mark>();
 
-  constructor(private readonly datapath: Datapath) {
+  constructor(private readonly datapath: TableHost<WildcardParts & ExportParts>) {
     this.vendorId = datapath.parts.samplingNumbers.samplingVendorId;
   }
 

@@ -41,7 +41,7 @@ export function policingTest(
   id: string,
   kind: PolicerKind,
   details: About,
-  body: (bench: PolicingFixtures) => Promise<void>,
+  body: (fixtures: PolicingFixtures) => Promise<void>,
 ): void {
   test(
     id,
@@ -81,7 +81,7 @@ export class Family {
     [this.part, this.dropper] = kind === 'meter' ? ['band', 'drop band'] : [kind, kind];
   }
 
-  test(name: string, details: About, body: (bench: PolicingFixtures) => Promise<void>): void {
+  test(name: string, details: About, body: (fixtures: PolicingFixtures) => Promise<void>): void {
     if (!this.takes(name)) return;
     const tags = this.choice.smoke?.includes(name) ? ['@smoke'] : [];
     policingTest(`${this.kind}.${name}`, this.kind, { ...details, tags }, body);
@@ -91,7 +91,7 @@ export class Family {
   calibratingTest(
     name: string,
     details: About,
-    body: (bench: CalibratingFixtures) => Promise<void>,
+    body: (fixtures: CalibratingFixtures) => Promise<void>,
   ): void {
     if (!this.takes(name)) return;
     test(`${this.kind}.${name}`, about(details), async ({ policing, device, measure }) => {

@@ -28,11 +28,11 @@ export function lostWithoutPolicer({ pktps }: TimedStream): Disturbed {
 }
 
 export function measurePacketIns(
-  bench: Pick<PolicingFixtures, 'device' | 'wire' | 'gauge' | 'measure' | 'decide'>,
+  fixtures: Pick<PolicingFixtures, 'device' | 'wire' | 'gauge' | 'measure' | 'decide'>,
   band: BandSpec,
   { impose, lift }: Restraint,
 ): Promise<void> {
-  const { device, wire, gauge, measure, decide } = bench;
+  const { device, wire, gauge, measure, decide } = fixtures;
   return decide(async (stretch) => {
     await impose();
     const seconds = Math.min(60, stretch * Math.max(0.6, 8 * gauge.traits.stepSeconds));

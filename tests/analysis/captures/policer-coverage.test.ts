@@ -55,7 +55,9 @@ test.each(['quiet', 'stalling', 'lossy'] as const)(
 
 test("the output's line holds the rate and burst of a bucket that was full and then kept empty", async () => {
   const change = ({ meter, band, ...rest }: Setting) => ({
-    ...{ ...rest, band, meter: { ...meter, startsFull: true } },
+    ...rest,
+    band,
+    meter: { ...meter, startsFull: true },
     load: steady(2.13 * band!.rate, Math.max(0.6, 12 * meter!.stepSeconds!)),
   });
   for await (const { seed, output, meter, bucket } of simulations('quiet', change)) {

@@ -58,14 +58,17 @@ test('a run sends what the dry run prints, in that order, and nothing else', asy
 
   const sent = folder.commands().slice(1);
   const figures = {
-    ...{ 'THIS-HOST': '127.0.0.1', PERIOD: 64, SECONDS: 3, BYTES: 128 },
+    'THIS-HOST': '127.0.0.1',
+    PERIOD: 64,
+    SECONDS: 3,
+    BYTES: 128,
     RUN: /made-by=switchproof-(\w+)/.exec(sent.join())[1],
-    ...{ PORT: 'ge-1/1/2', 'ITS-BRIDGE': 'br0', NUMBER: 2 },
-    ...{
-      ' -- set Port PORT COLUMN=VALUE': '',
-      ' COLUMN=VALUE --': ' --',
-      'COLUMN=VALUE': 'type=pica8',
-    },
+    PORT: 'ge-1/1/2',
+    'ITS-BRIDGE': 'br0',
+    NUMBER: 2,
+    ' -- set Port PORT COLUMN=VALUE': '',
+    ' COLUMN=VALUE --': ' --',
+    'COLUMN=VALUE': 'type=pica8',
   };
   const placeholder = new RegExp(Object.keys(figures).join('|'), 'g');
   const planned = (await commandPlan(own, context)).flatMap(({ commands }) => commands);

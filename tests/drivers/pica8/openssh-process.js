@@ -18,7 +18,10 @@ const withKey = { keyFile: at('user'), passphraseEnv: 'RIGHT' };
 const settingsOf = (ssh, own = {}) => ({
   driver: 'pica8',
   ssh: { host: '127.0.0.1', port: 2022, user: 'admin', knownHosts: at('known_hosts'), ...ssh },
-  ...{ datapathType: 'netdev', interfaceType: 'system', sflowAgent: 'lo', ...tools },
+  datapathType: 'netdev',
+  interfaceType: 'system',
+  sflowAgent: 'lo',
+  ...tools,
   interfaces: { 11: { name: 'port1', linkSpeed: '1G' } },
   ...own,
 });

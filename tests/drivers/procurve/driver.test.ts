@@ -44,7 +44,9 @@ test("a run works beside a lab's own set-up, as planned, and leaves it as it was
   const lab = await openLab({ release: 16, managerPassword: 'open sesame', startup: BUSY_LAB });
   process.env.MANAGER_PASSWORD = 'open sesame';
   const settings = lab.settingsOf({
-    ...{ enablePasswordEnv: 'MANAGER_PASSWORD', counterRefreshSeconds: 2, packetInsPerSecond: 300 },
+    enablePasswordEnv: 'MANAGER_PASSWORD',
+    counterRefreshSeconds: 2,
+    packetInsPerSecond: 300,
     listenPort: 6633,
   });
   const before = lab.configuration();
@@ -66,7 +68,7 @@ test("a run works beside a lab's own set-up, as planned, and leaves it as it was
     deviations: { tables: [100, 200], counterRefreshSeconds: 2, packetInsPerSecond: 300 },
     ports: [{ port: 'A1' }, { port: 'A2' }],
     remarks: [],
-    sflow: { maxSamplesPerSecond: 200 },
+    sampling: { sflow: { maxSamplesPerSecond: 200 } },
   });
   expect(identity).toEqual(device.identity);
   expect(during).toMatch(/vlan 4090\n +name "switchproof"\n +untagged A1-A2,A5-A6\n/);
@@ -145,7 +147,7 @@ const instance = (name: string, line: string) =>
 test.for([
   [instance('lab', 'member vlan 1'), 'belongs to the OpenFlow instance lab'],
   [instance('aggregate', ''), 'aggregate OpenFlow instance'],
-  [instance('switchproof', ''), 'journal does not list'],
+  [instance('switchproof', ''), 'undo log does not list'],
   [instance('lab', 'enable'), 'would also start the instance lab'],
   [`${VLAN_1}vlan 4090\n name "x"`, 'already has VLAN 4090'],
   [`${VLAN_1}vlan 9\n tagged 2`, 'Port 2 is tagged in VLAN 9'],

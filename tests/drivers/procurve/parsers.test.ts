@@ -62,10 +62,14 @@ test.for([
     ].join('\n');
   const common = { isEnabled: true, softwarePps: 250 };
   expect(readInstance(output('Up', 'NA', '07759cdc71398d80'))).toEqual({
-    ...{ ...common, isUp: true, datapathId: 0x07759cdc71398d80n },
+    ...common,
+    isUp: true,
+    datapathId: 0x07759cdc71398d80n,
   });
   expect(readInstance(output('Down', 'No port in member VLAN', '0'.repeat(16)))).toEqual({
-    ...{ ...common, isUp: false, reason: 'No port in member VLAN' },
+    ...common,
+    isUp: false,
+    reason: 'No port in member VLAN',
   });
   expect(readInstance('Invalid input: switchproof')).toBeUndefined();
 });

@@ -46,7 +46,11 @@ function standInAt(
   const config = new Configuration(release);
   const commands: string[] = [];
   const ended = new Console({
-    ...{ config, managerPassword, rows, send: draw, keys: keys[Symbol.asyncIterator]() },
+    config,
+    managerPassword,
+    rows,
+    send: draw,
+    keys: keys[Symbol.asyncIterator](),
     shows: showCommands({ isUp: () => true, hasLink: () => true }),
     async gate(line, obey) {
       commands.push(line);

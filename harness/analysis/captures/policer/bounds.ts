@@ -35,7 +35,7 @@ export function totalCost(events: readonly BucketEvent[]): number {
 
 export function rateAtLeast(passes: readonly BucketEvent[], expectedBurst = 0): Span {
   const endAt = passes.reduce((latest, { doneAt }) => Math.max(latest, doneAt), -Infinity);
-  const seconds = Math.max(0, endAt - (passes[0]?.sentAt ?? 0));
+  const seconds = Math.max(0, endAt - (passes[0]?.sentAt ?? Infinity));
   const [passed, refilled] = [totalCost(passes), seconds + LONGEST_STEP_SECONDS];
   const bound = Math.min(
     passed / (refilled + LARGEST_BUCKET_SECONDS),
@@ -68,8 +68,9 @@ export function excessOver(
 export function sustainedLine(
   passes: readonly BucketEvent[],
 ): { rate: Span; burst: Span } | undefined {
-  const startAt = passes[0]?.doneAt ?? 0;
-  const half = ((passes.at(-1)?.doneAt ?? 0) - startAt) / 2;
+  const [startAt, endAt] = [passes[0]?.doneAt, passes.at(-1)?.doneAt];
+  if (startAt === undefined || endAt === undefined) return undefined;
+  const half = (endAt - startAt) / 2;
   let total = 0;
   const all = passes.map(({ doneAt, cost }) => ({ at: doneAt - startAt, level: (total += cost) }));
   const later = all.filter(({ at }) => at > half);

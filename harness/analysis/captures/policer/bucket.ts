@@ -3,7 +3,7 @@ import { type BucketEvent, findCorners, refillCorners } from '../../bucket-event
 import { quantile } from '../../order-statistics.js';
 import { CLOCK_SKEW, fitRate } from '../../rate-fit.js';
 import { type Expected, type Inference, rateAtLeast } from './bounds.js';
-import { findBurst, LEAST_REFUSALS } from './burst.js';
+import { findBurst, LEAST_REDS } from './burst.js';
 import { blindLossBound, type Counting, type Crossing, historyOf } from './crossing.js';
 
 export interface BucketFindings {
@@ -12,14 +12,19 @@ export interface BucketFindings {
   burst?: Inference;
 }
 
-const LEAST = { refusals: LEAST_REFUSALS, corners: 3, refusedShare: 0.1 };
-/** A wider interval may come of outages, which only a witness tells from refusals. */
+const LEAST = { reds: LEAST_REDS, corners: 3, redShare: 0.1 };
+/** A wider interval may come of outages, which only a witness tells from red frames. */
 const WIDEST_UNWITNESSED = { rate: 1.1, burst: 1.25 };
 const RATE_WINDOWS = 16;
 const SELDOM_EMPTY =
   'The bucket was never empty for long, as with TCP, which backs off. Offer a steady stream of UDP.';
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+
+/** Most windows may hold a pause, and this one still shows the rate. */
+const UNPAUSED_QUANTILE = 0.75;
+/** An expected rate that is far above what is seen must not set the scale. */
+const MOST_OVER_ROUGH = 1.25;
 
 /** Sets the scale of the fit's safeguards. A pause slows only the windows that it falls in. */
 function roughRate(events: readonly BucketEvent[]): number | undefined {
@@ -30,15 +35,15 @@ function roughRate(events: readonly BucketEvent[]): number | undefined {
     const end = corners[index + stride];
     return end && end.at > start.at ? [(end.level - start.level) / (end.at - start.at)] : [];
   });
-  return quantile(slopes, 0.75);
+  return quantile(slopes, UNPAUSED_QUANTILE);
 }
 
 function whyNotPoliced(events: readonly BucketEvent[], blindLoss: number): string | undefined {
-  const isRefusal = ({ passed }: BucketEvent): boolean => !passed;
-  const refusals = events.filter(isRefusal).length;
-  const share = refusals / (events.findLastIndex(isRefusal) - events.findIndex(isRefusal) + 1);
-  if (refusals < LEAST.refusals || share < LEAST.refusedShare)
-    return `Only ${refusals} of ${events.length} frames were clearly refused.`;
+  const isRed = ({ passed }: BucketEvent): boolean => !passed;
+  const reds = events.filter(isRed).length;
+  const share = reds / (events.findLastIndex(isRed) - events.findIndex(isRed) + 1);
+  if (reds < LEAST.reds || share < LEAST.redShare)
+    return `Only ${reds} of ${events.length} frames were clearly refused.`;
   return share > blindLoss
     ? undefined
     : `${percent(share)} of the frames are missing, as if at random.`;
@@ -74,7 +79,7 @@ export function findBucket(crossing: Crossing, by: Counting, expected: Expected)
       'offer about twice its rate, for some seconds after its burst is spent.';
     return { rate: { ...rateAtLeast(passes, expected.burst), caveat } };
   }
-  const scale = Math.max(rough, Math.min(expected.rate ?? 0, 1.25 * rough));
+  const scale = Math.max(rough, Math.min(expected.rate ?? rough, MOST_OVER_ROUGH * rough));
   const fit = fitRate(history, { rate: scale, burst: expected.burst });
   const { value, low } = fit;
   // The fit looks no further than this, so an interval that gets there is open.

@@ -10,22 +10,22 @@ interface Pause {
   seconds: number;
 }
 
-export const LEAST_REFUSALS = 20;
+export const LEAST_REDS = 20;
 /** A bucket counts as full only after this much of its filling time. */
 const FILL_MARGIN = 1.1;
 const PAUSE_AGAIN = 'Pause the stream until it is full, and send again';
 
-/** Those that enough refusals follow, the longest first. */
+/** Those that enough red frames follow, the longest first. */
 function pausesOf({ passages, watchedFrom }: Crossing): Pause[] {
-  let refusalsLeft = passages.filter((one) => !one.cameOut || one.remarked).length;
+  let redsLeft = passages.filter((one) => !one.cameOut || one.remarked).length;
   let busyUntil = watchedFrom ?? passages[0]?.sentAt ?? 0;
   const pauses: Pause[] = [];
   for (const [index, { sentAt, doneAt, cameOut, remarked, doubtful }] of passages.entries()) {
-    if (refusalsLeft < LEAST_REFUSALS) break;
+    if (redsLeft < LEAST_REDS) break;
     if (sentAt > busyUntil) pauses.push({ index, seconds: sentAt - busyUntil });
-    // A refused frame took no tokens, however late it met the bucket.
+    // A red frame took no tokens, however late it met the bucket.
     busyUntil = Math.max(busyUntil, cameOut || doubtful ? doneAt : sentAt);
-    if (!cameOut || remarked) refusalsLeft--;
+    if (!cameOut || remarked) redsLeft--;
   }
   return pauses.sort((a, b) => b.seconds - a.seconds);
 }
@@ -33,8 +33,8 @@ function pausesOf({ passages, watchedFrom }: Crossing): Pause[] {
 function trainFrom(index: number, crossing: Crossing, by: Counting, rate: RateFit): Span {
   const history = historyOf({ ...crossing, passages: crossing.passages.slice(index) }, by);
   const burst = fitBurst(history.events, rate, history.doubtful);
-  const refusals = history.events.filter(({ passed }) => !passed).length;
-  return refusals < LEAST_REFUSALS ? { ...burst, high: Infinity } : burst;
+  const reds = history.events.filter(({ passed }) => !passed).length;
+  return reds < LEAST_REDS ? { ...burst, high: Infinity } : burst;
 }
 
 export function findBurst(

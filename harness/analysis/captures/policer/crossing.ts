@@ -1,7 +1,7 @@
 // What became of the frames that met a policer, from whatever kind of capture shows both sides.
 import type { BucketEvent, BucketHistory } from '../../bucket-events.js';
 import { frameCost } from '../../policing.js';
-import { onsetOfRefusals, strayShareBound } from '../../stray-loss.js';
+import { onsetOfReds, strayShareBound } from '../../stray-loss.js';
 
 export interface Passage {
   sentAt: number;
@@ -48,7 +48,7 @@ export function historyOf({ passages, breaks, witnesses }: Crossing, by: Countin
     one.doubtful || (by.band === 'remark' && !one.cameOut);
   const seen = passages.filter((one) => !isDoubtful(one)).map(eventOf);
   const doubtful = passages.filter(isDoubtful).map(eventOf);
-  const onset = onsetOfRefusals(seen, witnesses && passages.length / (passages.length + witnesses));
+  const onset = onsetOfReds(seen, witnesses && passages.length / (passages.length + witnesses));
   const isStray = (event: BucketEvent, index: number): boolean => index < onset && !event.passed;
   const unwitnessed = witnesses > 0 && by.band === 'drop' ? [] : doubtful;
   return {

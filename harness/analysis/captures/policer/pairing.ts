@@ -56,10 +56,11 @@ function requireLivelyEnd(
   output: Side,
   clockOffset: number,
 ): void {
-  if (output.isPartial) return;
+  const [lastSent, lastPaired] = [sent.at(-1), paired.at(-1)];
+  if (output.isPartial || !lastSent || !lastPaired) return;
   const isOneFile = input.point.file === output.point.file;
   const watchedUntil = isOneFile ? Infinity : output.point.lastAt - clockOffset;
-  const silentSeconds = Math.min(watchedUntil, sent.at(-1)?.at ?? 0) - (paired.at(-1)?.at ?? 0);
+  const silentSeconds = Math.min(watchedUntil, lastSent.at) - lastPaired.at;
   const longestPause = paired.reduce(
     (longest, { at }, index) => Math.max(longest, at - (paired[index - 1]?.at ?? at)),
     0,
@@ -118,7 +119,7 @@ export function pairSides(
     .filter(({ flow }) => flows.has(flow));
   const within = strays.filter(({ at }) => at - offset > first.at && at - offset < last.at);
   // Those that were in flight when the input's capture began arrive ahead of its first frame.
-  const missed = within.filter(({ at }) => at > (arrivalOf.get(first)?.at ?? 0)).length;
+  const missed = within.filter(({ at }) => at > (arrivalOf.get(first)?.at ?? -Infinity)).length;
   if (missed > 0) {
     throw new Inconclusive(
       `${missed} frames came out that were not seen going in. Check which side is --in, ` +

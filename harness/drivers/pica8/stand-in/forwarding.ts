@@ -116,7 +116,10 @@ export class Forwarding {
     });
     if (!controller || ports.length === 0) return undefined;
     return {
-      ...{ ports, listen: [], connect: [], [controller.way]: [controller.address] },
+      ports,
+      listen: [],
+      connect: [],
+      [controller.way]: [controller.address],
       datapathId: DATAPATH_ID,
       quirks: this.machine.quirks,
       managementPath: this.managementPath,

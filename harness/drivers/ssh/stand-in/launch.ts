@@ -69,8 +69,12 @@ export async function launchStandIn(request: StandInRequest): Promise<StandIn> {
   const passwordEnv = `STAND_IN_PASSWORD_${port}`;
   holdSecrets({ [passwordEnv]: password });
   const ssh = sshSchema.parse({
-    ...{ host: STAND_IN_HOST, port, user, passwordEnv },
-    ...{ knownHosts: folder.pathOf('known_hosts'), oldAlgorithms: isOld },
+    host: STAND_IN_HOST,
+    port,
+    user,
+    passwordEnv,
+    knownHosts: folder.pathOf('known_hosts'),
+    oldAlgorithms: isOld,
   });
   folder.write('known_hosts', `${knownHostName(ssh)} ${hostKey.line}\n`);
   return {

@@ -1,4 +1,4 @@
-// Places on an axis are percentages, so a chart stretches to any width while its text keeps its size.
+// Places on an axis are percentages, so a chart scales to any width while its text keeps its size.
 import { formatNumber } from '../../../verdicts/figures.js';
 import { type Markup, markup } from '../markup.js';
 
@@ -54,6 +54,6 @@ export function timeLabels({ ticks, percent }: Axis): Markup[] {
 }
 
 /** A layer in which both coordinates run from 0 to 100. What lies outside is cut off. */
-export function stretched(content: Markup | Markup[]): Markup {
+export function scalable(content: Markup | Markup[]): Markup {
   return markup`<svg viewBox="-.2 -.7 100.4 101.4" preserveAspectRatio="none">${content}</svg>`;
 }

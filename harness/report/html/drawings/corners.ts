@@ -1,4 +1,4 @@
-// Most of a line's points lie on straight stretches, and would be most of the page's bytes.
+// Most of a line's points lie on straight parts, and would be most of the page's bytes.
 
 export type Place = [x: number, y: number];
 

@@ -1,7 +1,7 @@
 // How often each gap between samples occurred, beside what a lawful sampler would give.
 import type { GapsPlot } from '../../../analysis/sampling/plots.js';
 import { type Markup, markup } from '../markup.js';
-import { axisOver, rounded, stretched, tickLabel } from './axis.js';
+import { axisOver, rounded, scalable, tickLabel } from './axis.js';
 
 const HEADROOM = 1.08;
 
@@ -36,6 +36,6 @@ export function drawGaps({ law, bins }: GapsPlot): Markup {
   return markup`<div class="panel"><p><b>Gaps, by their length in frames</b><br>
     Bars: seen. Line: expected with ${law}.${(bins.at(-1)?.seen ?? 0) > 0 && ' The last bar holds all longer gaps too.'}</p>
     <div class="chart"><svg width="100%" height="150" role="img" aria-label="Gaps against their expected distribution">
-    ${levels}${labels}<g class="span">${bars}</g>${stretched(markup`<polyline class="curve pen1" points="${steps.join(' ')}"/>`)}
+    ${levels}${labels}<g class="span">${bars}</g>${scalable(markup`<polyline class="curve pen1" points="${steps.join(' ')}"/>`)}
     </svg></div></div>`;
 }

@@ -1,15 +1,7 @@
 // Lines over time, told apart by dashes as well as by colour.
 import type { Points } from '../../../analysis/plots.js';
 import { type Markup, markup } from '../markup.js';
-import {
-  type Axis,
-  axisOver,
-  rounded,
-  stretched,
-  tickLabel,
-  timeGrid,
-  timeLabels,
-} from './axis.js';
+import { type Axis, axisOver, rounded, scalable, tickLabel, timeGrid, timeLabels } from './axis.js';
 import { corners } from './corners.js';
 
 export interface Line {
@@ -55,6 +47,6 @@ export function drawLines({ heading, lines, range, note }: Chart): Markup {
   return markup`<div class="panel"><p><b>${heading}</b>${note && markup`<br>${note}`}</p>
     ${named.length > 0 && markup`<ul class="legend">${named.map(legendItem)}</ul>`}
     <div class="chart"><svg width="100%" height="150" role="img" aria-label="${heading}, over time">
-    ${timeGrid(time)}${timeLabels(time)}${levels}${stretched(lines.map((line) => curve(line, time, height)))}
+    ${timeGrid(time)}${timeLabels(time)}${levels}${scalable(lines.map((line) => curve(line, time, height)))}
     </svg></div></div>`;
 }
