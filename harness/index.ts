@@ -22,7 +22,7 @@ export {
 export type { LaneCase, LaneFixtures } from './fixtures/lanes/rounds.js';
 export { sideBySide } from './fixtures/lanes/side-by-side.js';
 export type { Network } from './fixtures/network.js';
-export { type CaseFixtures, test } from './fixtures/suite-test.js';
+export { type CaseFixtures, test } from './fixtures/test.js';
 export { momentOf } from './fixtures/timing.js';
 export type { Wire } from './fixtures/wire.js';
 export type { Stream } from './traffic/schedule.js';

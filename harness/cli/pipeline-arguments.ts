@@ -1,6 +1,6 @@
 // What the pipeline commands read from their arguments, and how they print a command.
 import { InvalidArgumentError } from 'commander';
-import type { LoopCable } from '../pipelines/split/index.js';
+import type { LoopCable } from '../pipelines/split/request.js';
 import { kbpsOf } from './arguments.js';
 
 export function rateInKbps(text: string): number {

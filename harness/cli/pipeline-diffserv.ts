@@ -6,13 +6,9 @@ import { flowMessage, meterMessage } from '../openflow/rules.js';
 import { formatMeter } from '../openflow/text/print.js';
 import { EthType } from '../packet/headers.js';
 import { diffServPolicer } from '../pipelines/diffserv/policer.js';
-import {
-  type DiffServPolicer,
-  type DiffServTarget,
-  ImpossiblePolicer,
-} from '../pipelines/diffserv/request.js';
+import type { DiffServPolicer, DiffServTarget } from '../pipelines/diffserv/request.js';
 import type { PolicerKind } from '../pipelines/policer.js';
-import type { LoopCable } from '../pipelines/split/index.js';
+import type { LoopCable } from '../pipelines/split/request.js';
 import { InputError } from '../system/errors.js';
 import { wholeNumberFrom } from './arguments.js';
 import { bridgeName, loopCable, numberList, ofctlLine, rateInKbps } from './pipeline-arguments.js';
@@ -60,12 +56,8 @@ function policerFor(options: DiffServOptions): DiffServPolicer {
   const { rate: kbps, burst, dscp, queue, excessQueue, id: policerId, priority } = options;
   const match = { ethType: options.ipv6 ? EthType.ipv6 : EthType.ipv4 };
   const traffic = { inPort: options.in, outPort: options.out, match, priority };
-  try {
-    const classes = { dscp, queue, excessQueue };
-    return diffServPolicer({ ...traffic, ...classes, kbps, burst, policerId }, targetOf(options));
-  } catch (error) {
-    throw error instanceof ImpossiblePolicer ? new InputError(error.message) : error;
-  }
+  const classes = { dscp, queue, excessQueue };
+  return diffServPolicer({ ...traffic, ...classes, kbps, burst, policerId }, targetOf(options));
 }
 
 function printDiffServ(options: DiffServOptions): void {

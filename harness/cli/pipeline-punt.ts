@@ -3,7 +3,7 @@ import { ReservedGroup } from '../openflow/reserved.js';
 import { flowMessage, groupMessage } from '../openflow/rules.js';
 import { formatFlow, formatGroup } from '../openflow/text/print.js';
 import { ARP_TABLES, type ArpOptions, arpPipeline } from '../pipelines/punt/arp.js';
-import { parsePuntConfig, PuntConfigError } from '../pipelines/punt/opendaylight-config.js';
+import { parsePuntConfig } from '../pipelines/punt/opendaylight-config.js';
 import {
   DEFAULT_PUNT_TIMEOUTS,
   EXAMPLE_VPN_ID,
@@ -92,7 +92,6 @@ function printPipelines(names: PipelineName[], options: PuntOptions): void {
   try {
     for (const line of linesOf(names, options)) console.log(line);
   } catch (error) {
-    if (error instanceof PuntConfigError) throw new InputError(error.message);
     throw error instanceof RangeError ? new InputError(`${error.message}.`) : error;
   }
 }

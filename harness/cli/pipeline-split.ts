@@ -2,15 +2,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { flowMessage, meterMessage } from '../openflow/rules.js';
 import { formatFlow, formatMeter } from '../openflow/text/print.js';
 import { EthType } from '../packet/headers.js';
-import {
-  ImpossibleSplit,
-  type LoopCable,
-  type Split,
-  type SplitLayout,
-  type SplitPart,
-  splitTraffic,
-} from '../pipelines/split/index.js';
-import { InputError } from '../system/errors.js';
+import type { LoopCable, Split, SplitLayout, SplitPart } from '../pipelines/split/request.js';
+import { splitTraffic } from '../pipelines/split/splitter.js';
 import { kbpsOf, wholeNumberFrom } from './arguments.js';
 import { bridgeName, loopCable, numberList, ofctlLine } from './pipeline-arguments.js';
 
@@ -68,14 +61,10 @@ function splitFor(parts: SplitPart[], options: SplitOptions): Split {
   const match = { ethType: options.ipv6 ? EthType.ipv6 : EthType.ipv4 };
   const traffic = { inPort: options.in, match, dscp, labels, keepLabels };
   const meters = { firstMeterId: options.firstMeter, burstSeconds: burstMs && burstMs / 1000 };
-  try {
-    return splitTraffic(
-      { ...traffic, ...meters, parts, layout, priority },
-      { dialect, tables, cables, maxMeters },
-    );
-  } catch (error) {
-    throw error instanceof ImpossibleSplit ? new InputError(error.message) : error;
-  }
+  return splitTraffic(
+    { ...traffic, ...meters, parts, layout, priority },
+    { dialect, tables, cables, maxMeters },
+  );
 }
 
 function printSplit(parts: SplitPart[], options: SplitOptions): void {

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { matrixSummary, rowLines, selftestStatus } from '../report/matrix.js';
 import { freshFolder } from '../runner/job.js';
 import { selftest } from '../selftest/selftest.js';
-import { subjectNamed, subjects } from '../selftest/subjects.js';
+import { readSubjects, subjectNamed } from '../selftest/subjects.js';
 import { wholeNumberFrom } from './arguments.js';
 
 interface SelftestOptions {
@@ -25,7 +25,8 @@ async function runSelftest(
   names: string[],
   { quick, list, jobs, out }: SelftestOptions,
 ): Promise<void> {
-  const named = [...new Set(names)].map(subjectNamed);
+  const subjects = readSubjects();
+  const named = [...new Set(names)].map((name) => subjectNamed(subjects, name));
   const chosen = named.length > 0 ? named : subjects.filter((subject) => !quick || subject.quick);
   if (list) {
     for (const { kind, name, summary } of chosen)

@@ -1,11 +1,10 @@
-import { isIP } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
 import { nameProblem, type QuirkKind } from '../drivers/reference/names.js';
-import type { TcpAddress } from '../openflow/connect.js';
 import { SFLOW_PORT } from '../packet/sflow/datagram.js';
 import { lockInterfaces, superviseSwitch } from '../session/standalone-switch.js';
 import { faults, type Quirk, variants } from '../switch/catalogue.js';
 import { AGENT_RANGES } from '../switch/sampling/sflow-agent.js';
+import { parseAddress, type TcpAddress } from '../system/address.js';
 import { InputError } from '../system/errors.js';
 import { pathWithSystemTools } from '../testbed/sandbox.js';
 import { collect, wholeNumberFrom } from './arguments.js';
@@ -23,7 +22,6 @@ interface SwitchOptions {
 }
 
 const DEFAULT_ADDRESS = { host: '127.0.0.1', port: 6653 };
-const ADDRESS = /^(?:tcp:)?(?:\[(?<ipv6>[^\]]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?$/;
 
 const EXAMPLES = `
 Examples:
@@ -35,13 +33,12 @@ function addressFrom(
   defaultPort = DEFAULT_ADDRESS.port,
 ): (text: string, earlier?: TcpAddress[]) => TcpAddress[] {
   return (text, earlier = []) => {
-    const whole = /^\d+$/.test(text) ? `${DEFAULT_ADDRESS.host}:${text}` : text;
-    const { ipv6, name, port = defaultPort } = ADDRESS.exec(whole)?.groups ?? {};
-    const host = ipv6 ?? name ?? '';
-    // The resolver would take a name such as "0" for the address of every interface.
-    const isHost = isIP(host) !== 0 || /^(?!(p?tcp|p?ssl)$)[a-z][\w.-]*$/i.test(host);
-    if (isHost && Number(port) >= lowestPort && Number(port) <= 0xffff)
-      return [...earlier, { host, port: Number(port) }];
+    const address = parseAddress(text, {
+      host: DEFAULT_ADDRESS.host,
+      port: defaultPort,
+      lowestPort,
+    });
+    if (address) return [...earlier, address];
     throw new InvalidArgumentError('It must be a port, or an address such as 127.0.0.1:6653.');
   };
 }

@@ -1,6 +1,6 @@
 // A driver: the settings of one kind of device, and how to start one.
 import { z } from 'zod';
-import type { TcpAddress } from '../openflow/connect.js';
+import type { TcpAddress } from '../system/address.js';
 import { fieldsOf } from '../system/schema.js';
 import type { Cabling, DriverContext, RunningDevice } from './device.js';
 import type { CommandPlan, LoginReport } from './management.js';

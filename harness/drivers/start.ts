@@ -1,4 +1,5 @@
 // Starts a device through its driver, and sees to it that all which the driver opened is closed.
+import { formatAddress } from '../system/address.js';
 import { CleanUps } from '../system/clean-ups.js';
 import { type Daemon, startDaemon } from '../system/daemon.js';
 import { failAfter, RigError } from '../system/errors.js';
@@ -10,7 +11,6 @@ import type { DriverContext, DriverSite, PortBinding, StartedDevice } from './de
 import { configuredDriver, type DriverSource } from './registry.js';
 import { requireSecret } from './ssh/secrets.js';
 import { SshSession } from './ssh/session.js';
-import { peerOf } from './ssh/settings.js';
 import type { VirtualCable } from './virtual-cables.js';
 
 /** Where the changes to a device are logged. A virtual one ends with the run, and needs no file. */
@@ -19,7 +19,9 @@ export function undoLogPlaceOf(
   ports: readonly PortBinding[],
 ): UndoLogPlace | undefined {
   if (isVirtual) return undefined;
-  const key = remote ? peerOf(remote) : `${name} on ${ports.map((one) => one.interface).join(' ')}`;
+  const key = remote
+    ? formatAddress(remote)
+    : `${name} on ${ports.map((one) => one.interface).join(' ')}`;
   return { folder: userUndoFolder(), key: key.toLowerCase() };
 }
 

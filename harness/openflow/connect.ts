@@ -1,17 +1,10 @@
 import { connect, createServer, type NetConnectOpts, type Socket } from 'node:net';
+import { formatAddress, type TcpAddress } from '../system/address.js';
 import { ChannelLost, Link } from './link.js';
 
-export interface TcpAddress {
-  host: string;
-  port: number;
-}
-
+export const OPENFLOW_PORT = 6653;
 export const HELLO_TIMEOUT_MS = 5000;
 const MAX_CALLERS = 64;
-
-export function formatAddress({ host, port }: TcpAddress): string {
-  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
-}
 
 /** Dials a switch, or a Unix socket that leads to one. It offers every version, unless told. */
 export function dial(

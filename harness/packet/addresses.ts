@@ -59,3 +59,10 @@ export function formatIpv6(value: bigint): string {
       .replace(/(.{4})(?!$)/g, '$1:'),
   );
 }
+
+/** Four bytes or sixteen. The zone of a link-local address is left out. */
+export function ipAddressBytes(text: string): Buffer {
+  return isIPv4(text)
+    ? bytesOf(parseIpv4(text), 4)
+    : bytesOf(parseIpv6(text.replace(/%.*/, '')), 16);
+}

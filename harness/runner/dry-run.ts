@@ -5,9 +5,10 @@ import type { Cabling } from '../drivers/device.js';
 import type { CommandPlan } from '../drivers/management.js';
 import { configuredDriver } from '../drivers/registry.js';
 import { THIS_HOST } from '../drivers/ssh/host-address.js';
-import { peerOf, sshOf } from '../drivers/ssh/settings.js';
+import { sshOf } from '../drivers/ssh/settings.js';
 import { undoLogPlaceOf } from '../drivers/start.js';
 import { plainText } from '../report/terminal.js';
+import { formatAddress } from '../system/address.js';
 import { inUndoOrder, leftoversOf } from '../system/undo-log-file.js';
 import { linksOf } from '../testbed/network/graph.js';
 import { graphWithLoops } from '../testbed/network/written.js';
@@ -38,7 +39,7 @@ function introduction({ device, driver, network }: Topology, hasCommands: boolea
   const ssh = sshOf(device);
   if (ssh && hasCommands) {
     return [
-      `A run would log in to ${peerOf(ssh)} as ${ssh.user}, and send these commands.`,
+      `A run would log in to ${formatAddress(ssh)} as ${ssh.user}, and send these commands.`,
       `${THIS_HOST} stands for this host's address on the way to the switch.`,
     ];
   }

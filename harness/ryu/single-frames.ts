@@ -10,16 +10,15 @@ import { LINKTYPE_ETHERNET } from '../packet/captured-frame.js';
 import { EthType } from '../packet/headers.js';
 import { encodePcapng } from '../packet/pcapng.js';
 import { differencesOf } from '../packet/ryu/differences.js';
+import type { CaseLog } from '../report/case-log.js';
 import { Disturbed, Inconclusive } from '../system/errors.js';
 import { actionsOf, type Installed } from './installing.js';
 import type { Listener, Sighting } from './listener.js';
 import { MISS_PRIORITY } from './placement.js';
 
-export type PatternContext = Pick<
-  CaseFixtures,
-  'device' | 'wire' | 'check' | 'measure' | 'caseLog'
-> &
+export type PatternContext = Pick<CaseFixtures, 'device' | 'wire' | 'check' | 'measure'> &
   Installed & {
+    caseLog: CaseLog;
     listener: Listener;
     /** Tells the tests of one case apart, as in `test 2: `. Empty if there is one. */
     prefix: string;

@@ -15,8 +15,7 @@ import { INTERRUPTED } from '../system/interruption.js';
 import { findYaml } from '../system/shipped-files.js';
 import { readTextFile } from '../system/text-file.js';
 import { isMatch, isRigCase } from '../verdicts/cases.js';
-import { PATTERNS_PATH } from './ryu.js';
-import type { Subject } from './subjects.js';
+import { PATTERNS_PATH, type Subject } from './subjects.js';
 
 export interface SelftestPlan {
   subjects: readonly Subject[];

@@ -1,63 +1,51 @@
 // Each fault and variant of the reference switch, with the cases that are meant for it.
+import { join } from 'node:path';
+import { z } from 'zod';
 import { faults, type Quirk, variants } from '../switch/catalogue.js';
 import { InputError } from '../system/errors.js';
+import { fieldsOf } from '../system/schema.js';
+import { packageRoot } from '../system/shipped-files.js';
 import { suggestion } from '../system/suggestion.js';
-import type { Assignment, Assignments } from './assignment.js';
-import { dscpFaults, dscpVariants } from './dscp.js';
-import { exportFaults, exportVariants } from './exports.js';
-import { limiterFaults, limiterVariants } from './limiter.js';
-import { meterFaults, meterVariants } from './meter.js';
-import { pica8Variants } from './pica8.js';
-import { procurveVariants } from './procurve.js';
-import { patternFaults, patternVariants } from './ryu.js';
-import { splitFaults } from './split.js';
-import { timingFaults, timingVariants } from './timing.js';
-import { wildcardFaults, wildcardVariants } from './wildcard.js';
+import { readYamlFile } from '../system/yaml-file.js';
 
-export interface Subject extends Assignment {
+const assignmentSchema = fieldsOf({
+  cases: z.array(z.string()),
+  isLack: z.literal(true).optional(),
+  quick: z.literal(true).optional(),
+  alone: z.literal(true).optional(),
+  topology: z.string().optional(),
+});
+
+export interface Subject extends z.infer<typeof assignmentSchema> {
   kind: 'fault' | 'variant';
   name: string;
   summary: string;
 }
 
-/** Several suites may have cases for one fault or variant. */
-const assignments: readonly Assignments[] = [
-  meterFaults,
-  meterVariants,
-  dscpFaults,
-  dscpVariants,
-  exportFaults,
-  exportVariants,
-  pica8Variants,
-  procurveVariants,
-  limiterFaults,
-  limiterVariants,
-  patternFaults,
-  patternVariants,
-  splitFaults,
-  timingFaults,
-  timingVariants,
-  wildcardFaults,
-  wildcardVariants,
-];
+/** Ryu's own patterns are not shipped, so two of ours stand for the family. */
+export const PATTERNS_PATH = join(packageRoot, 'suites/patterns/selftest.json');
 
-function subjectOf(kind: Subject['kind'], { name, summary }: Quirk): Subject {
-  // A fault without cases stays in the list, and shows as uncaught.
-  return assignments.reduce<Subject>(
-    (subject, { [name]: assigned = [] }) => {
-      const own = Array.isArray(assigned) ? { cases: assigned } : assigned;
-      return { ...subject, ...own, cases: [...subject.cases, ...own.cases] };
-    },
-    { kind, name, summary, cases: [] },
-  );
+const byName = z.record(
+  z.string(),
+  z.union([z.array(z.string()).transform((cases) => ({ cases })), assignmentSchema]),
+);
+
+/** A fault without cases stays in the list, and shows as uncaught. */
+export function readSubjects(): Subject[] {
+  const path = join(packageRoot, 'suites/selftest.yaml');
+  const { value } = readYamlFile(path, fieldsOf({ faults: byName, variants: byName }));
+  const listed = (kind: Subject['kind'], quirks: readonly Quirk[]): Subject[] =>
+    quirks.map(({ name, summary }) => ({
+      kind,
+      name,
+      summary,
+      cases: [],
+      ...value[`${kind}s`][name],
+    }));
+  return [...listed('fault', faults), ...listed('variant', variants)];
 }
 
-export const subjects: readonly Subject[] = [
-  ...faults.map((fault) => subjectOf('fault', fault)),
-  ...variants.map((variant) => subjectOf('variant', variant)),
-];
-
-export function subjectNamed(name: string): Subject {
+export function subjectNamed(subjects: readonly Subject[], name: string): Subject {
   const subject = subjects.find((one) => one.name === name);
   if (subject) return subject;
   const hint = suggestion(

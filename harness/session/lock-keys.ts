@@ -1,7 +1,7 @@
 // What a topology needs for itself alone, under keys that do not depend on how it is written.
 import { lookup } from 'node:dns/promises';
 import type { Channel } from '../openflow/channel.js';
-import { formatAddress, type TcpAddress } from '../openflow/connect.js';
+import { formatAddress, type TcpAddress } from '../system/address.js';
 import type { Topology } from '../testbed/topology.js';
 import type { Resource } from './lock.js';
 

@@ -29,9 +29,10 @@ export async function lockInterfaces(interfaces: readonly string[]): Promise<voi
   });
 }
 
-/** Returns when the user stops it. The signal ends the switch even if this process is killed. */
+/** Returns when the user stops it. */
 export async function superviseSwitch(settings: SwitchSettings): Promise<void> {
-  const child = execa('setpriv', ['--pdeathsig', 'KILL', ...switchCommand(settings)], {
+  const [program, ...args] = switchCommand(settings);
+  const child = execa(program, args, {
     stdin: 'ignore',
     stdout: 'inherit',
     buffer: false,
@@ -44,7 +45,7 @@ export async function superviseSwitch(settings: SwitchSettings): Promise<void> {
     process.once(signal, () => child.kill(signal));
   const result = await child;
   if (result.signal === 'SIGINT' || result.signal === 'SIGTERM') return;
-  if (result.code === 'ENOENT') throw programFailure('setpriv', result);
+  if (result.code === 'ENOENT') throw programFailure(program, result);
   if (said.some((line) => line.includes('cb_packets')))
     throw new RigError('The switch stopped, since one of its interfaces was set down or removed.');
   const cause = said.find((line) => /^\w*Error: /.test(line)) ?? said.at(-1) ?? result.signal;

@@ -1,6 +1,6 @@
 // How the switch's process is started. It is a process of its own since `cap` may abort it.
 import { fileURLToPath } from 'node:url';
-import type { TcpAddress } from '../openflow/connect.js';
+import type { TcpAddress } from '../system/address.js';
 import type { SflowExport } from './management/client.js';
 import type { HpSettings } from './variants/procurve.js';
 
@@ -25,5 +25,7 @@ export const READY = 'The reference switch is ready';
 export function switchCommand(settings: SwitchSettings): [string, ...string[]] {
   const script = fileURLToPath(new URL('../../bundle/switch/main.js', import.meta.url));
   // A small young generation keeps each pause of the collector, and so of forwarding, short.
-  return [process.execPath, '--max-semi-space-size=4', script, JSON.stringify(settings)];
+  const node = [process.execPath, '--max-semi-space-size=4', script, JSON.stringify(settings)];
+  // The signal ends the switch even when its parent is killed outright.
+  return ['setpriv', '--pdeathsig', 'KILL', ...node];
 }

@@ -1,7 +1,7 @@
 // The switch's process. Its one argument is what `switchCommand` wrote.
 import { createRequire } from 'node:module';
-import { formatAddress } from '../openflow/connect.js';
 import { LivePort } from '../packet/live-port.js';
+import { formatAddress } from '../system/address.js';
 import { partsWith } from './catalogue.js';
 import { Controllers } from './control/controllers.js';
 import { Datapath } from './datapath.js';

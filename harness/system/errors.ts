@@ -24,7 +24,7 @@ export class HarnessError extends Error {
 
 /** Something that the user wrote is wrong. The message names the cause and the place. */
 export class InputError extends HarnessError {
-  override readonly name = 'InputError';
+  override readonly name: string = 'InputError';
 }
 
 /** The testbed or a tool broke. It says nothing about the switch. */

@@ -2,20 +2,14 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import type { SflowAgent } from '../drivers/sampling.js';
-import type { TcpAddress } from '../openflow/connect.js';
 import { formatIpv6, parseIpv6 } from '../packet/addresses.js';
 import { SFLOW_PORT } from '../packet/sflow/datagram.js';
+import { parseAddress, type TcpAddress } from '../system/address.js';
 import { fieldsOf, mustBe, wholeNumber } from '../system/schema.js';
 
-const ADDRESS = /^(?:udp:)?(?:\[(?<ipv6>[^\]]+)\]|(?<ipv4>[\d.]+))(?::(?<port>\d{1,5}))?$/;
-
 function parseListener(written: string | number): TcpAddress | undefined {
-  const text = /^\d+$/.test(`${written}`) ? `0.0.0.0:${written}` : `${written}`;
-  if (isIP(text) === 6) return { host: text, port: SFLOW_PORT };
-  const { ipv6, ipv4, port = SFLOW_PORT } = ADDRESS.exec(text)?.groups ?? {};
-  const host = ipv6 ?? ipv4 ?? '';
-  const isPort = Number(port) >= 1 && Number(port) <= 0xffff;
-  return isIP(host) !== 0 && isPort ? { host, port: Number(port) } : undefined;
+  const address = parseAddress(written, { host: '0.0.0.0', port: SFLOW_PORT });
+  return address && isIP(address.host) !== 0 ? address : undefined;
 }
 
 const listenHint = mustBe('a port from 1 to 65535, or an address such as 192.0.2.1:6343');

@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { expect, test, vi } from 'vitest';
 import { addSplitPipelineCommand } from '../../harness/cli/pipeline-split.js';
 import { flowMessage, meterMessage } from '../../harness/openflow/rules.js';
-import { splitTraffic } from '../../harness/pipelines/split/index.js';
+import { splitTraffic } from '../../harness/pipelines/split/splitter.js';
 import { InputError } from '../../harness/system/errors.js';
 import { sentByOfctl } from '../openflow/ovs-ofctl.js';
 

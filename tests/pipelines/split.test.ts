@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ReservedPort } from '../../harness/openflow/reserved.js';
 import { reorderingOf } from '../../harness/analysis/shares.js';
+import { ReservedPort } from '../../harness/openflow/reserved.js';
 import { flowMessage, meterMessage } from '../../harness/openflow/rules.js';
 import { formatFlow, formatMeter } from '../../harness/openflow/text/print.js';
 import {
@@ -9,8 +9,8 @@ import {
   type Split,
   type SplitDevice,
   type SplitRequest,
-  splitTraffic,
-} from '../../harness/pipelines/split/index.js';
+} from '../../harness/pipelines/split/request.js';
+import { splitTraffic } from '../../harness/pipelines/split/splitter.js';
 
 const cables = [
   { out: 28, back: 29 },

@@ -3,9 +3,11 @@ import { expect, test } from 'vitest';
 import { matrixSummary, selftestStatus, standingOf } from '../../harness/report/matrix.js';
 import { readResult } from '../../harness/report/result-folder.js';
 import { selftest } from '../../harness/selftest/selftest.js';
-import { subjectNamed, subjects } from '../../harness/selftest/subjects.js';
+import { readSubjects, subjectNamed } from '../../harness/selftest/subjects.js';
 import { isMatch } from '../../harness/verdicts/cases.js';
 import { runToEnd, scratchFile, scratchFolder, switchproof } from '../support/command.js';
+
+const subjects = readSubjects();
 
 test(
   'the quick selftest catches its faults and accepts its variants',
@@ -29,7 +31,7 @@ test('only a case that was inconclusive in company is run again, and it keeps it
   // Without loop cables, one table leaves the split undecided however often it is tried.
   const topology = 'name: own\ndevice: { driver: reference }\ndeviations: { tables: [0] }';
   const subject = {
-    ...subjectNamed('meter-fast'),
+    ...subjectNamed(subjects, 'meter-fast'),
     cases: ['meter.rate.kbps-10m', 'split.frames.once'],
     topology: scratchFile('own.yaml', topology),
   };

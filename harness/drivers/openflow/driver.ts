@@ -1,34 +1,25 @@
 // Any OpenFlow switch that is already cabled and configured.
 import { z } from 'zod';
-import { awaitSwitch, dial, type TcpAddress } from '../../openflow/connect.js';
+import { awaitSwitch, dial, OPENFLOW_PORT } from '../../openflow/connect.js';
 import type { Link } from '../../openflow/link.js';
+import { parseAddress, type TcpAddress } from '../../system/address.js';
 import { mustBe, wholeNumber } from '../../system/schema.js';
 import { defineDriver } from '../define-driver.js';
 import type { RunningDevice } from '../device.js';
 
-const OPENFLOW_PORT = 6653;
-const ADDRESS = /^(?:tcp:)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?$/i;
 const DATAPATH_ID = /^((0[xX])?[\da-fA-F]{1,16}|[\da-fA-F]{2}([:-][\da-fA-F]{2}){7})$/;
 
-function parseAddress(text: string): TcpAddress | undefined {
-  const { ipv6, name, port = OPENFLOW_PORT } = ADDRESS.exec(text)?.groups ?? {};
-  const host = ipv6 ?? name;
-  const isHost = host !== undefined && !/^(\d+|p?tcp|p?ssl|tls|udp)$/i.test(host);
-  return isHost && Number(port) >= 1 && Number(port) <= 0xffff
-    ? { host, port: Number(port) }
-    : undefined;
-}
-
-function parseListener(written: string | number): TcpAddress | undefined {
-  return parseAddress(/^\d+$/.test(`${written}`) ? `0.0.0.0:${written}` : `${written}`);
-}
+const parseRemote = (text: string): TcpAddress | undefined =>
+  /^udp:/i.test(text) ? undefined : parseAddress(text, { port: OPENFLOW_PORT });
+const parseListener = (written: string | number): TcpAddress | undefined =>
+  parseAddress(written, { host: '0.0.0.0', port: OPENFLOW_PORT });
 
 const connectHint = mustBe('an address such as tcp:192.0.2.10:6653');
 const datapathHint = mustBe('up to 16 hexadecimal digits, such as 00005e3e089e01e9');
 const listenHint = mustBe('a port from 1 to 65535, or an address such as 192.0.2.1:6653');
 
 const fields = {
-  connect: z.string(connectHint).refine(parseAddress, connectHint).optional(),
+  connect: z.string(connectHint).refine(parseRemote, connectHint).optional(),
   listen: z.union([z.int(), z.string()], listenHint).refine(parseListener, listenHint).optional(),
   /** No other switch is touched. It is hexadecimal, as switches print it. */
   datapathId: z.string(datapathHint).regex(DATAPATH_ID, datapathHint).optional(),
@@ -44,11 +35,11 @@ export const openflowDriver = defineDriver({
       ? 'needs either connect (the harness dials) or listen (the switch dials), and not both'
       : undefined,
   addresses: ({ connect = '', listen = '' }) => ({
-    remote: parseAddress(connect),
+    remote: parseRemote(connect),
     listenPort: parseListener(listen)?.port,
   }),
   start({ connect = '', listen = '', datapathId, waitSeconds }): RunningDevice {
-    const [remote, local] = [parseAddress(connect), parseListener(listen)];
+    const [remote, local] = [parseRemote(connect), parseListener(listen)];
     const digits = datapathId?.replace(/^0x|[:-]/gi, '');
     return {
       openflow: {

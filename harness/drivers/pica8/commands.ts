@@ -1,6 +1,6 @@
 // Every command that the driver sends. A run and a dry run both take them from here.
 import { randomBytes } from 'node:crypto';
-import { formatAddress } from '../../openflow/connect.js';
+import { formatAddress } from '../../system/address.js';
 import { RigError } from '../../system/errors.js';
 import { commandLine } from '../../system/shell-words.js';
 import type { SflowSettings } from '../sampling.js';

@@ -13,9 +13,6 @@ const RANGES: SflowAgent['ranges'] = {
   pollingSeconds: { min: 1, max: 3600 },
   headerBytes: { min: 64, max: 256 },
 };
-/** Samples pass a switch's small processor, and those that it sheds would count against the sampler. */
-const HARDWARE_SAMPLES_PER_SECOND = 200;
-
 export function sflowAgentOf(
   {
     session,
@@ -29,8 +26,7 @@ export function sflowAgentOf(
   return {
     collector: { host, port: settings.sflowPort },
     ranges: { ...RANGES, period: { ...RANGES.period, min: settings.sflowLowestPeriod } },
-    maxSamplesPerSecond:
-      settings.sflowSamplesPerSecond ?? (settings.ssh && HARDWARE_SAMPLES_PER_SECOND),
+    maxSamplesPerSecond: settings.sflowSamplesPerSecond,
     async start(wanted): Promise<void> {
       await undoLog.undo(SFLOW);
       await make(session, undoLog, commands.sflow(wanted, host));

@@ -1,4 +1,5 @@
 // A ProCurve's terminal for a whole run: one user at a time, and a new login after a lost one.
+import { Turns } from '../../system/turns.js';
 import { requireSecret } from '../ssh/secrets.js';
 import { SshSession } from '../ssh/session.js';
 import type { SshSettings } from '../ssh/settings.js';
@@ -25,7 +26,7 @@ async function logIn(ssh: SshSettings, manager: TerminalOptions['manager']): Pro
 }
 
 export class CommandLine {
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   private constructor(
     private login: Login,
@@ -52,19 +53,17 @@ export class CommandLine {
   }
 
   use<T>(work: (terminal: Terminal) => Promise<T>): Promise<T> {
-    const done = this.queue.then(async () => {
+    return this.turns.take(async () => {
       if (!this.login.terminal.isOpen) {
         this.session.close();
         this.login = await this.logInAgain();
       }
       return work(this.login.terminal);
     });
-    this.queue = done.catch(() => undefined);
-    return done;
   }
 
   async close(): Promise<void> {
-    await this.queue;
+    await this.turns.take(() => undefined);
     if (this.login.terminal.isOpen) await this.login.terminal.logOut();
     this.session.close();
   }

@@ -14,7 +14,7 @@ import { makeChanges, undoChange } from './configuring.js';
 import { diagnostics, explainLoss, identify, readDeviations, SHOW, survey } from './inspection.js';
 import { planProcurve } from './plan.js';
 import { procurvePortProblem, type ProcurveSettings, procurveSettings } from './settings.js';
-import { HARDWARE_SAMPLES_PER_SECOND, sflowAgent } from './sflow.js';
+import { sflowAgent } from './sflow.js';
 import { readInstance } from './show-outputs.js';
 import { chooseSite, nameOnSwitch } from './site.js';
 import { HP_QUIRKS, launchProcurveStandIn } from './stand-in/launch.js';
@@ -100,8 +100,7 @@ async function start(settings: ProcurveSettings, context: DriverContext): Promis
         collector,
         portNames,
         interfaceNames: found.interfaceNames,
-        maxSamplesPerSecond:
-          settings.sflowSamplesPerSecond ?? (settings.ssh && HARDWARE_SAMPLES_PER_SECOND),
+        maxSamplesPerSecond: settings.sflowSamplesPerSecond,
       }),
     },
     openflow: {

@@ -19,8 +19,6 @@ export interface SflowOptions {
   maxSamplesPerSecond?: number;
 }
 
-/** Samples pass through the switch's processor. HP names no limit, so this is a cautious guess. */
-export const HARDWARE_SAMPLES_PER_SECOND = 200;
 const RECEIVERS = [1, 2, 3];
 
 /** The command line cannot set the header's length, which is the default of sFlow's MIB. */

@@ -1,8 +1,7 @@
 // The project's own switch, as a process on veths, with any faults and variants that are asked for.
-import { join } from 'node:path';
 import { dial } from '../../openflow/connect.js';
 import { quirksNamed } from '../../switch/catalogue.js';
-import { READY, switchCommand } from '../../switch/launch.js';
+import { SwitchProcess } from '../../switch/switch-process.js';
 import { defineDriver, type SettingsOf } from '../define-driver.js';
 import type { Deviations } from '../deviations.js';
 import type { DriverContext, RunningDevice } from '../device.js';
@@ -21,21 +20,19 @@ const settings = {
 
 async function start(
   { faults, variants, portCount }: SettingsOf<typeof settings>,
-  { layCables, runtimeDir, startProgram }: DriverContext,
+  { layCables, runtimeDir, onStop }: DriverContext,
 ): Promise<RunningDevice> {
   const cables = await layCables(portCount);
   const seeded = [...new Set([...faults, ...variants])];
-  const managementPath = join(runtimeDir, 'switch.sock');
-  const command = switchCommand({
+  const running = new SwitchProcess(runtimeDir);
+  onStop(() => running.run());
+  await running.run({
     ports: cables.map(({ port, switchInterface }) => ({ port, interface: switchInterface })),
     listen: [CONTROL],
     connect: [],
     datapathId: '1',
     quirks: seeded,
-    managementPath,
   });
-  const program = startProgram('The reference switch', command);
-  await program.until(() => program.output().includes(READY));
   return {
     deviations: quirksNamed(seeded).reduce<Deviations>(
       (declared, { declares }) => ({ ...declared, ...declares }),
@@ -43,7 +40,8 @@ async function start(
     ),
     seeded,
     openflow: { connect: (versions) => dial(CONTROL, versions) },
-    sampling: referenceSampling(managementPath, cables),
+    sampling: referenceSampling(running.management, cables),
+    postMortem: () => running.postMortem(),
   };
 }
 

@@ -12,10 +12,9 @@ const collectors = {
 };
 
 export function referenceSampling(
-  managementPath: string,
+  management: SwitchManagement,
   cables: readonly { port: number }[],
 ): { sflow: SflowAgent; ipfix: IpfixExport } {
-  const management = new SwitchManagement(managementPath);
   const ifIndexes = (): Promise<IfIndexes> =>
     Promise.resolve(cables.map(({ port }) => [port, port]));
   let setId = 0;

@@ -1,10 +1,11 @@
 // Proving who we are: with a key, a password or an agent.
 import { readFileSync } from 'node:fs';
 import type { AnyAuthMethod, AuthHandlerMiddleware } from 'ssh2';
+import { formatAddress } from '../../system/address.js';
 import { messageOf, RigError } from '../../system/errors.js';
 import { quoted } from './failures.js';
 import { requireSecret, withdrawSecret } from './secrets.js';
-import { AGENT_VARIABLE, peerOf, type SshSettings } from './settings.js';
+import { AGENT_VARIABLE, type SshSettings } from './settings.js';
 
 type GiveUp = (error: RigError) => void;
 
@@ -32,7 +33,7 @@ function refusedLogin(settings: SshSettings): RigError {
   const { user, keyFile, passwordEnv } = settings;
   const tried = [keyFile && `the key ${keyFile}`, passwordEnv && `the password in ${passwordEnv}`];
   const what = tried.filter(Boolean).join(' and ') || "the agent's keys";
-  return new RigError(`${peerOf(settings)} refused the login of ${user} with ${what}.`);
+  return new RigError(`${formatAddress(settings)} refused the login of ${user} with ${what}.`);
 }
 
 export function wantsNewPassword(peer: string): RigError {
@@ -48,9 +49,9 @@ function promptedMethod(settings: SshSettings, password: string, giveUp: GiveUp)
     prompt(_name, _instructions, _language, prompts, answer): void {
       const asked = prompts.map(({ prompt }) => prompt).join('\n');
       if (prompts.length === 0) answer([]);
-      else if (PASSWORD_CHANGE.test(asked)) giveUp(wantsNewPassword(peerOf(settings)));
+      else if (PASSWORD_CHANGE.test(asked)) giveUp(wantsNewPassword(formatAddress(settings)));
       else if (prompts.length > 1 || !/password/i.test(asked))
-        giveUp(new RigError(`${peerOf(settings)} asks ${quoted(asked)}. Use ssh.keyFile.`));
+        giveUp(new RigError(`${formatAddress(settings)} asks ${quoted(asked)}. Use ssh.keyFile.`));
       else if (isSent) giveUp(refusedLogin(settings));
       else {
         isSent = true;
@@ -105,7 +106,7 @@ export async function authHandlerFor(
     else
       giveUp(
         new RigError(
-          `${peerOf(settings)} takes only ${quoted(allowed.join(', '))} for a login. ` +
+          `${formatAddress(settings)} takes only ${quoted(allowed.join(', '))} for a login. ` +
             `Set ${allowed.includes('publickey') ? 'ssh.keyFile' : 'ssh.passwordEnv'}.`,
         ),
       );

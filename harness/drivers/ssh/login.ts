@@ -1,10 +1,11 @@
 // From settings to a connection that is checked and authenticated.
 import type { Algorithms, Client, ServerHostKeyAlgorithm } from 'ssh2';
+import { formatAddress } from '../../system/address.js';
 import { RigError } from '../../system/errors.js';
 import { authHandlerFor, wantsNewPassword } from './authentication.js';
 import { quoted, SshLost } from './failures.js';
 import { fingerprintOf, hostKeyProblem, type KnownKey, knownKeysOf } from './known-hosts.js';
-import { peerOf, type SshSettings } from './settings.js';
+import type { SshSettings } from './settings.js';
 
 export interface Login {
   client: Client;
@@ -57,7 +58,7 @@ function algorithmsFor({ oldAlgorithms }: SshSettings, known: readonly KnownKey[
 
 function loginFailure(settings: SshSettings, error: Error & { level?: string }): RigError {
   const { oldAlgorithms, timeoutSeconds } = settings;
-  const peer = peerOf(settings);
+  const peer = formatAddress(settings);
   if (error.level === 'agent') return new RigError(`The SSH agent failed: ${error.message}.`);
   if (error.message.includes('no matching')) {
     const advice = oldAlgorithms ? '' : ' For old firmware, set `oldAlgorithms: true` under ssh.';
@@ -88,7 +89,7 @@ export async function logIn(settings: SshSettings): Promise<Login> {
       client.destroy();
     });
     client.on('close', () => reject(loginFailure(settings, new Error('It hung up'))));
-    client.on('change password', () => fail(wantsNewPassword(peerOf(settings))));
+    client.on('change password', () => fail(wantsNewPassword(formatAddress(settings))));
     client.on('ready', () => resolve(login));
     client.connect({
       host: settings.host,

@@ -1,9 +1,10 @@
 // Commands and terminals on a device. Every wait has a deadline.
 import { stripVTControlCharacters } from 'node:util';
 import type { Client, ClientChannel } from 'ssh2';
-import { quoted, commandFailure, SshLost } from './failures.js';
+import { formatAddress } from '../../system/address.js';
+import { commandFailure, quoted, SshLost } from './failures.js';
 import { type Login, logIn } from './login.js';
-import { peerOf, type SshSettings } from './settings.js';
+import type { SshSettings } from './settings.js';
 
 export interface CommandResult {
   status: number;
@@ -163,7 +164,8 @@ export class SshSession {
 
   private async start(open: Opener): Promise<Received> {
     const client = await this.liveClient();
-    if (!client) throw new SshLost(`The SSH session with ${peerOf(this.settings)} has ended.`);
+    if (!client)
+      throw new SshLost(`The SSH session with ${formatAddress(this.settings)} has ended.`);
     const received = new Received(client);
     try {
       open(client, (error, channel) => {
@@ -193,7 +195,7 @@ export class SshSession {
         this.drop(received.client);
         const said = stripVTControlCharacters(received.stdout + received.stderr);
         const lastWords = said.trim() === '' ? '' : ` Its last words: ${quoted(said)}.`;
-        const peer = peerOf(this.settings);
+        const peer = formatAddress(this.settings);
         reject(new SshLost(`${peer} ${how} while we waited for ${awaited}.${lastWords}`));
       };
       const timer = setTimeout(

@@ -39,10 +39,6 @@ export function sshOf(settings: unknown): SshSettings | undefined {
   return z.object({ ssh: sshSchema }).safeParse(settings).data?.ssh;
 }
 
-export function peerOf({ host, port }: Pick<SshSettings, 'host' | 'port'>): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
-}
-
 /**
  * Makes the paths absolute, from the folder of the topology, and takes the secrets that the
  * settings name out of the environment.

@@ -1,7 +1,6 @@
 // A datagram of sFlow version 5, as sflow.org's specification describes it.
-import { bigintFrom, formatIpv4, formatIpv6 } from '../addresses.js';
+import { bigintFrom, formatIpv4, formatIpv6, ipAddressBytes } from '../addresses.js';
 import { DatagramReader } from '../datagram-reader.js';
-import { ipAddressBytes } from '../ip-address-bytes.js';
 import { readSample, type SflowSample, writeSample } from './samples.js';
 import { readTagged, struct, type ValueOf, word, writeTagged, type Xdr } from './xdr.js';
 

@@ -5,6 +5,7 @@ import type { MatchSpec } from '../../openflow/match.js';
 import { ReservedMeter, ReservedPort } from '../../openflow/reserved.js';
 import type { FlowSpec } from '../../openflow/rules.js';
 import { EthType } from '../../packet/headers.js';
+import { InputError } from '../../system/errors.js';
 import type { PolicerSpec } from '../policer.js';
 import type { LoopCable } from '../split/request.js';
 
@@ -64,7 +65,7 @@ export interface DiffServPolicer {
 }
 
 /** The message gives the reason. */
-export class ImpossiblePolicer extends Error {
+export class ImpossiblePolicer extends InputError {
   override readonly name = 'ImpossiblePolicer';
 }
 

@@ -1,10 +1,11 @@
 // The timeouts in OpenDaylight's netvirt-vpnmanager-, -elanmanager- and -natservice-config.xml.
 import { distance } from 'fastest-levenshtein';
 import { quoted } from '../../openflow/text/terms.js';
+import { InputError } from '../../system/errors.js';
 import { MAX_PUNT_TIMEOUT_SECONDS, type PuntTimeouts } from './pipeline.js';
 
 /** A configuration file that cannot be read. The message gives the line and the cause. */
-export class PuntConfigError extends Error {
+export class PuntConfigError extends InputError {
   override readonly name = 'PuntConfigError';
 }
 

@@ -3,6 +3,7 @@ import type { MatchSpec } from '../../openflow/match.js';
 import { ReservedPort } from '../../openflow/reserved.js';
 import type { FlowSpec, MeterSpec } from '../../openflow/rules.js';
 import { EthType } from '../../packet/headers.js';
+import { InputError } from '../../system/errors.js';
 
 export interface SplitPart {
   /** The last part has no meter: it takes all that the others leave, whatever its rate. */
@@ -62,7 +63,7 @@ export interface Split {
 }
 
 /** The message gives the reason. */
-export class ImpossibleSplit extends Error {
+export class ImpossibleSplit extends InputError {
   override readonly name = 'ImpossibleSplit';
 }
 

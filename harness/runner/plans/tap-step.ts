@@ -15,7 +15,8 @@ export type TapCase = Omit<CaseResult, 'again' | 'repeat'>;
 const MAX_POINTS = 10_000;
 const MAX_ID_LENGTH = 190;
 
-function verdictOf({ ok, skip, details }: TapPoint): Pick<TapCase, 'verdict' | 'reason'> {
+/** A test of an outside program has made its own verdict. */
+function statedVerdict({ ok, skip, details }: TapPoint): Pick<TapCase, 'verdict' | 'reason'> {
   if (skip !== undefined) return { verdict: 'unsupported', reason: `Skipped: ${skip}` };
   if (!ok) return { verdict: 'fail', reason: `The program says "not ok".\n${details}`.trim() };
   return { verdict: 'pass', reason: 'The program says "ok".' };
@@ -55,7 +56,7 @@ export function tapCases(
     uses.set(stem, count);
     return {
       ...emptyLog(),
-      ...verdictOf(point),
+      ...statedVerdict(point),
       id: count === 1 ? stem : `${stem}_${count}`,
       title: point.path.join(' › '),
       requirement: `As the outside program "${title}" tests it.`,

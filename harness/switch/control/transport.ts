@@ -1,7 +1,7 @@
 // Where controllers dial in.
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
-import { formatAddress, type TcpAddress } from '../../openflow/connect.js';
+import { formatAddress, type TcpAddress } from '../../system/address.js';
 import { Connection } from './connection.js';
 import type { Switch } from './requests.js';
 

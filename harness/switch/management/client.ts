@@ -1,5 +1,5 @@
 // What can be changed in a running reference switch from outside OpenFlow.
-import type { TcpAddress } from '../../openflow/connect.js';
+import type { TcpAddress } from '../../system/address.js';
 import { Caller } from '../../system/calls.js';
 import type { AgentSettings } from '../sampling/sflow-agent.js';
 

@@ -1,6 +1,6 @@
 // The addresses that the switch dials or listens on, which may change while it runs.
 import { connect, type Socket } from 'node:net';
-import { formatAddress, type TcpAddress } from '../../openflow/connect.js';
+import { formatAddress, type TcpAddress } from '../../system/address.js';
 import { Connection } from '../control/connection.js';
 import type { Switch } from '../control/requests.js';
 import { listenForControllers } from '../control/transport.js';

@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import type { TcpAddress } from '../../openflow/connect.js';
+import type { TcpAddress } from '../../system/address.js';
 
 /** The way to one collector. */
 export interface Outlet {

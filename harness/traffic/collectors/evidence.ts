@@ -1,52 +1,23 @@
 // Datagrams as a capture. A socket gives no headers, so they are made up from what it does tell.
-import { bigintFrom, formatIpv6 } from '../../packet/addresses.js';
+import { bigintFrom, formatIpv6, ipAddressBytes } from '../../packet/addresses.js';
 import type { CapturedFrame } from '../../packet/captured-frame.js';
-import { internetChecksum } from '../../packet/checksum.js';
 import {
   ETHERNET_BYTES,
   EthType,
-  IpProto,
   IPV4_BYTES,
   IPV6_BYTES,
   UDP_BYTES,
 } from '../../packet/headers.js';
-import { ipAddressBytes } from '../../packet/ip-address-bytes.js';
+import { frameAround, wordsOf } from '../../packet/made-up-headers.js';
 import { encodePcapng } from '../../packet/pcapng.js';
 import type { Datagram, Inbox } from './inbox.js';
 
-const HOP_LIMIT = 64;
-
-function ipHeader(source: Buffer, destination: Buffer, payloadBytes: number): Buffer {
-  const isIpv4 = source.length === 4;
-  const header = Buffer.alloc(isIpv4 ? IPV4_BYTES : IPV6_BYTES);
-  source.copy(header, header.length - 2 * source.length);
-  if (destination.length === source.length) destination.copy(header, header.length - source.length);
-  if (isIpv4) {
-    header.set([0x45, 0, 0, 0, 0, 0, 0, 0, HOP_LIMIT, IpProto.udp]);
-    header.writeUInt16BE(IPV4_BYTES + payloadBytes, 2);
-    header.writeUInt16BE(internetChecksum(header), 10);
-  } else {
-    header.set([0x60, 0, 0, 0, 0, 0, IpProto.udp, HOP_LIMIT]);
-    header.writeUInt16BE(payloadBytes, 4);
-  }
-  return header;
-}
-
-function frameOf({ from, data }: Datagram, source: Buffer, to: Buffer, toPort: number): Buffer {
-  const ethernet = Buffer.alloc(ETHERNET_BYTES);
-  ethernet.writeUInt16BE(source.length === 4 ? EthType.ipv4 : EthType.ipv6, ETHERNET_BYTES - 2);
-  const udp = Buffer.alloc(UDP_BYTES);
-  [from.port, toPort, UDP_BYTES + data.length].forEach((value, at) =>
-    udp.writeUInt16BE(value, 2 * at),
-  );
-  const ip = ipHeader(source, to, UDP_BYTES + data.length);
-  const pseudoHeader = Buffer.concat([
-    ip.subarray(-2 * source.length),
-    Buffer.of(0, IpProto.udp),
-    udp.subarray(4, 6),
-  ]);
-  udp.writeUInt16BE(internetChecksum(Buffer.concat([pseudoHeader, udp, data])) || 0xffff, 6);
-  return Buffer.concat([ethernet, ip, udp, data]);
+function frameOf({ from, data }: Datagram, to: Buffer, toPort: number): Buffer {
+  const source = ipAddressBytes(from.host);
+  // A socket for both families has an address of only one.
+  const destination = to.length === source.length ? to : Buffer.alloc(source.length);
+  const udp = Buffer.concat([wordsOf(from.port, toPort, UDP_BYTES + data.length, 0), data]);
+  return frameAround('udp', udp, { source, destination });
 }
 
 /** They are addressed to `usualPort`, by which Wireshark knows the protocol. */
@@ -56,7 +27,7 @@ export function captureOf(
 ): Buffer {
   const to = ipAddressBytes(address.host);
   const frames = datagrams.map((datagram) => {
-    const data = frameOf(datagram, ipAddressBytes(datagram.from.host), to, usualPort);
+    const data = frameOf(datagram, to, usualPort);
     const timeNs = BigInt(Math.round(datagram.atMs * 1000)) * 1000n;
     return { source: 'collector', timeNs, wireBytes: data.length, data };
   });

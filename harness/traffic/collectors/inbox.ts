@@ -3,7 +3,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
-import { formatAddress, type TcpAddress } from '../../openflow/connect.js';
+import { formatAddress, type TcpAddress } from '../../system/address.js';
 import { RigError } from '../../system/errors.js';
 
 export interface Datagram {

@@ -1,7 +1,7 @@
 // Reads the IPFIX records of one observation domain, and counts those that were lost.
-import { formatAddress } from '../../openflow/connect.js';
 import { IpfixDecoder } from '../../packet/ipfix/decoder.js';
 import { fieldOf, type IpfixField, numberOf } from '../../packet/ipfix/elements.js';
+import { formatAddress } from '../../system/address.js';
 import type { Datagram } from './inbox.js';
 import { Intake, MAX_SAMPLES } from './intake.js';
 import { Sequence } from './sequence.js';

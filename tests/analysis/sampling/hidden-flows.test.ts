@@ -1,15 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { unseenByChaoAndLin } from '../../../harness/analysis/sampling/flow-count.js';
-import {
-  flowCount,
-  flowKeyOf,
-  hiddenFlows,
-  type Survey,
-} from '../../../harness/analysis/sampling/index.js';
+import { flowCount, unseenByChaoAndLin } from '../../../harness/analysis/sampling/flow-count.js';
+import { flowKeyOf } from '../../../harness/analysis/sampling/flow-key.js';
+import { hiddenFlows } from '../../../harness/analysis/sampling/hidden-flows.js';
+import type { Survey } from '../../../harness/analysis/sampling/hidden-flows.js';
 import { flowMessage, outputTo, toController } from '../../../harness/openflow/rules.js';
 import { formatFlow } from '../../../harness/openflow/text/print.js';
-import { FrameTemplate, type FrameSpec } from '../../../harness/packet/frame.js';
+import { type FrameSpec, FrameTemplate } from '../../../harness/packet/frame.js';
 import { moveHeaviest } from '../../../harness/pipelines/wildcard/default-routing.js';
 import { collectGarbage } from '../../../harness/pipelines/wildcard/garbage-collection.js';
 import type { Chance } from '../simulator/chance.js';

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { relativeCost } from '../../../harness/analysis/sampling/economy.js';
 import {
   mostUnspent,
-  relativeCost,
+  sampleBucketSize,
   sampleRefillRate,
   type SamplerEvent,
   samplingDuration,
   tallySince,
-} from '../../../harness/analysis/sampling/index.js';
-import { sampleBucketSize } from '../../../harness/analysis/sampling/limits.js';
+} from '../../../harness/analysis/sampling/limits.js';
 import { type Estimate, judge } from '../../../harness/analysis/verdict.js';
 
 const TOKENS_A_SECOND = 200;

@@ -86,7 +86,14 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
     };
     const calibration = async () => {
       const findings = { set: () => undefined };
-      const options = { device, wire, findings, profile, notes: log.notes };
+      const options = {
+        device,
+        wire,
+        findings,
+        profile,
+        notes: log.notes,
+        policers: new Meters(device as never),
+      };
       return (traits = await calibrate(options as never));
     };
     const gauge = traits && new Gauge(traits, wire.capacity);

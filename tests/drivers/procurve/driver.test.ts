@@ -68,7 +68,6 @@ test("a run works beside a lab's own set-up, as planned, and leaves it as it was
     deviations: { tables: [100, 200], counterRefreshSeconds: 2, packetInsPerSecond: 300 },
     ports: [{ port: 'A1' }, { port: 'A2' }],
     remarks: [],
-    sampling: { sflow: { maxSamplesPerSecond: 200 } },
   });
   expect(identity).toEqual(device.identity);
   expect(during).toMatch(/vlan 4090\n +name "switchproof"\n +untagged A1-A2,A5-A6\n/);

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { transcriptOf } from '../../../harness/drivers/management.js';
 import { splitWords } from '../../../harness/drivers/pica8/stand-in/words.js';
-import { refusal } from '../../../harness/drivers/ssh/failures.js';
+import { commandFailure } from '../../../harness/drivers/ssh/failures.js';
 import { holdSecrets, requireSecret } from '../../../harness/drivers/ssh/secrets.js';
 import { commandLine } from '../../../harness/system/shell-words.js';
 import { loadTopology } from '../../../harness/testbed/topology.js';
@@ -65,7 +65,9 @@ test('loading a topology takes its secrets from the environment, and anchors its
 test('a secret that the switch repeats is blotted out', async () => {
   holdSecrets({ ECHOED: 'two  words' });
 
-  expect(refusal('enable', 'Invalid input: two  words').message).toContain('input: (secret)');
+  expect(commandFailure('enable', 'Invalid input: two  words').message).toContain(
+    'input: (secret)',
+  );
   expect(await transcriptOf(['show'], async () => 'key two  words')).toBe('$ show\nkey (secret)\n');
 });
 

@@ -1,15 +1,10 @@
 // Makes the reference switch do what the database says, and nothing before it says so.
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
-import type { TcpAddress } from '../../../openflow/connect.js';
-import { READY, switchCommand, type SwitchSettings } from '../../../switch/launch.js';
-import {
-  type ControllerWay,
-  type SflowExport,
-  SwitchManagement,
-} from '../../../switch/management/client.js';
-import { type Daemon, startDaemon } from '../../../system/daemon.js';
+import { OPENFLOW_PORT } from '../../../openflow/connect.js';
+import { SFLOW_PORT } from '../../../packet/sflow/datagram.js';
+import type { SwitchSettings } from '../../../switch/launch.js';
+import type { ControllerWay, SflowExport } from '../../../switch/management/client.js';
+import { SwitchProcess } from '../../../switch/switch-process.js';
+import { parseAddress, type TcpAddress } from '../../../system/address.js';
 import { STAND_IN_HOST } from '../../ssh/stand-in/launch.js';
 import {
   type Bridge,
@@ -21,13 +16,11 @@ import {
 } from './database.js';
 import type { Machine } from './launch.js';
 
-const OPENFLOW_PORT = 6653;
-const SFLOW_PORT = 6343;
 const MANAGEMENT_INTERFACE = 'eth0';
 
-function addressOf(text: string | undefined, usualPort: number): TcpAddress | undefined {
-  const [, host, port = usualPort] = /^([\d.]+)(?::(\d+))?$/.exec(text ?? '') ?? [];
-  return host === undefined ? undefined : { host, port: Number(port) };
+/** Open vSwitch takes no names here. */
+function addressOf(text: string | undefined, port: number): TcpAddress | undefined {
+  return text !== undefined && /^[\d.:]+$/.test(text) ? parseAddress(text, { port }) : undefined;
 }
 
 /** As on the real switch, a target that makes no sense is stored and does nothing. */
@@ -50,59 +43,36 @@ function sflowOf({ sflow }: Bridge): SflowExport | undefined {
 }
 
 /** It carries one bridge: the newest that has a controller. */
-export class Forwarding {
-  private readonly managementPath: string;
-  private running?: {
-    daemon: Daemon;
-    start: SwitchSettings;
-    local: TcpAddress;
-    sflow?: SflowExport;
-  };
+export class Forwarding extends SwitchProcess {
+  private local: TcpAddress | undefined;
 
   constructor(
     private readonly machine: Machine,
     folder: string,
   ) {
-    this.managementPath = join(folder, 'switch.sock');
+    super(folder);
   }
 
   /** Where the switch's own tools reach the bridge. */
   localAddress(): TcpAddress | undefined {
-    return this.running?.local;
-  }
-
-  /** How the reference switch ended, if it has unasked. */
-  postMortem(): string | undefined {
-    return this.running?.daemon.postMortem();
+    return this.settings && this.local;
   }
 
   async follow(database: Database): Promise<void> {
     const bridge = Object.values(database).findLast((one) => isRunning(one) && controllerOf(one));
-    const start = bridge && this.startOf(bridge);
-    if (!isDeepStrictEqual(start, this.running?.start)) {
-      await this.stop();
-      if (start) await this.start(start);
+    if (await this.run(bridge && this.startOf(bridge))) {
+      const address = { host: STAND_IN_HOST, port: 0 };
+      this.local = await this.management.call('addController', { way: 'listen', address });
     }
-    const sflow = bridge && sflowOf(bridge);
-    if (!this.running || isDeepStrictEqual(sflow, this.running.sflow)) return;
-    await new SwitchManagement(this.managementPath).call('setSflow', sflow);
-    this.running.sflow = sflow;
-  }
-
-  async stop(): Promise<void> {
-    const daemon = this.running?.daemon;
-    this.running = undefined;
-    await daemon?.stop();
-    rmSync(this.managementPath, { force: true });
+    await this.keepSflow(bridge && sflowOf(bridge));
   }
 
   /** Ends the controller's connection, and leaves the flows. */
   async reconnect(): Promise<void> {
-    const management = new SwitchManagement(this.managementPath);
     for (const way of ['listen', 'connect'] as const) {
-      for (const address of this.running?.start[way] ?? []) {
-        await management.call('removeController', { way, address });
-        await management.call('addController', { way, address });
+      for (const address of this.settings?.[way] ?? []) {
+        await this.management.call('removeController', { way, address });
+        await this.management.call('addController', { way, address });
       }
     }
   }
@@ -122,17 +92,6 @@ export class Forwarding {
       [controller.way]: [controller.address],
       datapathId: DATAPATH_ID,
       quirks: this.machine.quirks,
-      managementPath: this.managementPath,
     };
-  }
-
-  private async start(start: SwitchSettings): Promise<void> {
-    const daemon = startDaemon('The reference switch', switchCommand(start));
-    await daemon.until(() => daemon.output().includes(READY));
-    const local = await new SwitchManagement(this.managementPath).call('addController', {
-      way: 'listen',
-      address: { host: STAND_IN_HOST, port: 0 },
-    });
-    this.running = { daemon, start, local };
   }
 }

@@ -1,7 +1,8 @@
 // The programs of the stand-in's shell, by the paths that Pica8 documents.
-import { formatAddress } from '../../../openflow/connect.js';
+import { formatAddress } from '../../../system/address.js';
 import { messageOf } from '../../../system/errors.js';
 import { runProgram } from '../../../system/programs.js';
+import { Turns } from '../../../system/turns.js';
 import type { CommandResult } from '../../ssh/session.js';
 import type { Database } from './database.js';
 import type { Forwarding } from './forwarding.js';
@@ -37,7 +38,7 @@ function only(args: readonly string[], expected: string): void {
 export class Picos {
   private database: Database = {};
   private bootedAtMs = performance.now() - SECONDS_UP_AT_START * 1000;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly machine: Machine,
@@ -54,9 +55,7 @@ export class Picos {
 
   /** One command at a time, as the database takes one transaction at a time. */
   exec(line: string): Promise<CommandResult> {
-    const result = this.queue.then(() => this.attempt(line));
-    this.queue = result;
-    return result;
+    return this.turns.take(() => this.attempt(line));
   }
 
   private async attempt(line: string): Promise<CommandResult> {
@@ -109,7 +108,7 @@ export class Picos {
   /** The database outlives a reboot, and the flows do not. */
   private async reboot(): Promise<string> {
     this.bootedAtMs = performance.now();
-    await this.forwarding.stop();
+    await this.forwarding.run();
     await this.forwarding.follow(this.database);
     return '';
   }

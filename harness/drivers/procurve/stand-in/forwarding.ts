@@ -1,10 +1,9 @@
 // Runs the reference switch for as long as the configuration holds an instance that can work.
-import { rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { OPENFLOW_10, OPENFLOW_13 } from '../../../openflow/versions.js';
-import { READY, switchCommand, type SwitchSettings } from '../../../switch/launch.js';
-import { type SflowExport, SwitchManagement } from '../../../switch/management/client.js';
-import { type Daemon, startDaemon } from '../../../system/daemon.js';
+import type { SwitchSettings } from '../../../switch/launch.js';
+import type { SflowExport } from '../../../switch/management/client.js';
+import { SwitchProcess } from '../../../switch/switch-process.js';
+import { required } from '../../../system/required.js';
 import { STAND_IN_HOST } from '../../ssh/stand-in/launch.js';
 import { type Configuration, type Instance, MANAGEMENT_VLAN, PORT_NAMES } from './configuration.js';
 import { HP_QUIRKS, type StandInSettings } from './launch.js';
@@ -16,21 +15,19 @@ const NEVER_SECONDS = 1e9;
 /** A stand-in reaches nothing but its own loopback, whatever it is told. */
 const isReachable = (address: string): boolean => address.startsWith('127.');
 
-export class Forwarding {
-  private running: { name: string; daemon: Daemon } | undefined;
-  private applied = { settings: '', sflow: '' };
-  private readonly managementPath: string;
+export class Forwarding extends SwitchProcess {
+  private instanceName: string | undefined;
 
   constructor(
     private readonly config: Configuration,
     private readonly cables: StandInSettings['cables'],
     folder: string,
   ) {
-    this.managementPath = join(folder, 'switch.sock');
+    super(folder);
   }
 
   isUp(name: string): boolean {
-    return this.running?.name === name && this.running.daemon.postMortem() === undefined;
+    return this.instanceName === name && this.postMortem() === undefined;
   }
 
   hasLink(name: string): boolean {
@@ -39,30 +36,11 @@ export class Forwarding {
 
   /** Call it after every command, and one call at a time. */
   async follow(): Promise<void> {
-    const [name = '', instance] = this.liveInstance() ?? [];
+    const [name, instance] = this.liveInstance() ?? [];
     const settings = instance && this.settingsOf(instance);
-    if (JSON.stringify([settings]) !== this.applied.settings) {
-      this.applied = { settings: JSON.stringify([settings]), sflow: '' };
-      await this.running?.daemon.stop();
-      this.running = settings && { name, daemon: await this.start(settings) };
-    }
-    const sflow = settings && this.sflowOf(settings.ports);
-    if (!this.isUp(name) || JSON.stringify([sflow]) === this.applied.sflow) return;
-    this.applied.sflow = JSON.stringify([sflow]);
-    await new SwitchManagement(this.managementPath).call('setSflow', sflow);
-  }
-
-  private async start(settings: SwitchSettings): Promise<Daemon> {
-    rmSync(this.managementPath, { force: true });
-    // The signal ends the switch even when the stand-in is killed outright.
-    const daemon = startDaemon('The reference switch', [
-      'setpriv',
-      '--pdeathsig',
-      'KILL',
-      ...switchCommand(settings),
-    ]);
-    await daemon.until(() => daemon.output().includes(READY));
-    return daemon;
+    await this.run(settings);
+    this.instanceName = name;
+    await this.keepSflow(settings && this.sflowOf(settings.ports));
   }
 
   /** Only one instance forwards: the first that has a cable. */
@@ -102,7 +80,6 @@ export class Forwarding {
       datapathId: datapathIdOf(instance),
       quirks: HP_QUIRKS,
       hp: { refreshSeconds: refreshSeconds || NEVER_SECONDS, softwarePps, versions },
-      managementPath: this.managementPath,
     };
   }
 
@@ -114,7 +91,7 @@ export class Forwarding {
       if (first === undefined || isOobm || !isReachable(address)) continue;
       return {
         collector: { host: address, port },
-        period: sampling.get(first) ?? 0,
+        period: required(sampling.get(first), 'The period'),
         pollingSeconds: polling.get(first) ?? 0,
         headerBytes: SFLOW_HEADER_BYTES,
         ports: sampled.map((one) => one.port),
