@@ -1,20 +1,14 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCircles } from './scripts/no-import-circles.js';
 
-// Imports point down this list, never up.
+// Imports point down this list, never up. Folders on one line do not import each other.
 const layers = [
-  'cli',
-  'runner',
-  'report',
-  'testbed',
-  'drivers',
-  'traffic',
-  'pipelines',
-  'analysis',
-  'switch',
-  'openflow',
-  'packet',
+  ['cli'],
+  ['certify', 'selftest', 'doctor', 'analyze'],
+  ...'runner ryu fixtures session report verdicts testbed drivers'.split(' ').map((one) => [one]),
+  ...'traffic pipelines analysis switch openflow packet system'.split(' ').map((one) => [one]),
 ];
 
 const forbid = (files, regex, message) => ({
@@ -22,30 +16,47 @@ const forbid = (files, regex, message) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
 });
 
-const importDirection = layers.map((layer, index) => {
-  // The judge is not written with the defendant's code.
-  const judges = ['traffic', 'pipelines', 'analysis'].includes(layer);
-  const barred = [
-    ...layers.slice(0, index),
-    ...(judges ? ['switch'] : []),
-    '(index|internal)\\.js',
-  ];
-  return forbid(
-    [`harness/${layer}/**`],
-    `^(\\.\\./)+(${barred.join('|')})(/|$)|^(switchproof|#internal)$`,
-    `harness/${layer} may import only the folders below it: see docs/architecture.md.`,
-  );
-});
+const importDirection = layers.flatMap((peers, index) =>
+  peers.flatMap((layer) => {
+    // The judge is not written with the defendant's code.
+    const judges = ['traffic', 'pipelines', 'analysis'].includes(layer);
+    const barred = [
+      ...layers
+        .slice(0, index + 1)
+        .flat()
+        .filter((other) => other !== layer),
+      ...(judges ? ['switch'] : []),
+      '(index|kit|driver)\\.js',
+    ];
+    // A folder may have one of its own that is named like a layer, so each depth has its own pattern.
+    return [1, 2, 3, 4].map((depth) =>
+      forbid(
+        [`harness/${layer}/${'*/'.repeat(depth - 1)}*.ts`],
+        `^(\\.\\./){${depth}}(${barred.join('|')})(/|$)|^switchproof`,
+        `harness/${layer} may import only the folders below it: see docs/architecture.md.`,
+      ),
+    );
+  }),
+);
 
 export default typescript.config(
-  { ignores: ['dist', 'results'] },
+  { ignores: ['dist', 'results', 'tests/released/*/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
     files: ['harness/**/*.ts', 'suites/**/*.ts', 'bench/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { own: { rules: { 'no-import-circles': noImportCircles } } },
     rules: {
+      'own/no-import-circles': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ObjectExpression > SpreadElement > ObjectExpression',
+          message: 'Write the fields out.',
+        },
+      ],
       '@typescript-eslint/consistent-type-assertions': ['error', { assertionStyle: 'never' }],
       '@typescript-eslint/explicit-function-return-type': 'error',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
@@ -56,7 +67,7 @@ export default typescript.config(
   ...importDirection,
   forbid(
     ['suites/**'],
-    '^(?!switchproof$|#internal$|node:|\\./|\\.\\./policing/)',
-    "A suite imports only 'switchproof', '#internal', its own folder and the shared cases of ../policing.",
+    '^(?!switchproof(/kit)?$|node:|\\./|\\.\\./meter/policing/)',
+    "A suite imports only 'switchproof', 'switchproof/kit', its own folder and the shared cases of ../meter/policing.",
   ),
 );

@@ -4,6 +4,7 @@ import { CountsReporter } from './tests/support/counts-reporter.js';
 /** These send traffic that needs the whole processor, so they run one at a time, after the rest. */
 const demanding = [
   'tests/certify/certification.test.ts',
+  'tests/released/promises.test.ts',
   'tests/runner/open-vswitch.test.ts',
   'tests/selftest/selftest.test.ts',
   'tests/testbed/mininet.test.ts',
@@ -17,7 +18,11 @@ const long = [
 ];
 
 /** These only compute, so they can share their processes and what those have loaded. */
-const unit = ['tests/{analysis,packet,report}/**/*.test.ts', 'tests/switch/!(command).test.ts'];
+const unit = [
+  'tests/{analysis,packet,report}/**/*.test.ts',
+  'tests/switch/!(command).test.ts',
+  'tests/verdicts/outcome.test.ts',
+];
 
 const browser = ['tests/report/browser.test.ts'];
 

@@ -1,7 +1,7 @@
 // The doctor inside the sandbox: the lock, the login and the control channel.
 import { rm } from 'node:fs/promises';
 import type { StartedDevice } from '../drivers/device.js';
-import { configuredDriver } from '../drivers/registry.js';
+import { configuredDriver, pathsOf } from '../drivers/registry.js';
 import { startDevice, undoLogPlaceOf } from '../drivers/start.js';
 import { versionName } from '../openflow/versions.js';
 import { lockHost } from '../session/host.js';
@@ -212,7 +212,12 @@ export async function examine(
   interrupt: AbortSignal,
 ): Promise<number> {
   const checklist = new Checklist(task.tally);
-  const runtimeDir = await prepareSandbox(isolation, [packageRoot, process.execPath, '.']);
+  const runtimeDir = await prepareSandbox(isolation, [
+    packageRoot,
+    process.execPath,
+    '.',
+    ...pathsOf(task.topology.driver),
+  ]);
   const examination = { task, checklist, runtimeDir, interrupt };
   if (task.topology.driver.isVirtual)
     await checklist.attempt('Testbed', () => examineVirtual(examination));

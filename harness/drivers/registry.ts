@@ -52,6 +52,9 @@ export async function findDriver(name: string, folder: string): Promise<string |
   return found?.startsWith('file:') ? fileURLToPath(found) : undefined;
 }
 
+/** The file of a user's driver, and nothing for a shipped one. */
+export const pathsOf = ({ module }: DriverSource): string[] => (shipped(module) ? [] : [module]);
+
 /** By its shape, since the driver may have been made by another copy of this package. */
 function isDriver(value: unknown): value is Driver {
   return typeof value === 'object' && value !== null && 'configure' in value && 'schema' in value;

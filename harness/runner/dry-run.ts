@@ -1,9 +1,8 @@
 // What a run would send to its switch. It starts nothing, logs in nowhere and writes no file.
-import { isAbsolute } from 'node:path';
 import { z } from 'zod';
 import type { Cabling } from '../drivers/device.js';
 import type { CommandPlan } from '../drivers/management.js';
-import { configuredDriver } from '../drivers/registry.js';
+import { configuredDriver, pathsOf } from '../drivers/registry.js';
 import { THIS_HOST } from '../drivers/ssh/host-address.js';
 import { sshOf } from '../drivers/ssh/settings.js';
 import { undoLogPlaceOf } from '../drivers/start.js';
@@ -51,7 +50,7 @@ function introduction({ device, driver, network }: Topology, hasCommands: boolea
       ...(isGuess ? ['Mininet decides its ports. Shown are those of portCount and loops.'] : []),
     ];
   }
-  if (isAbsolute(driver.module))
+  if (pathsOf(driver).length > 0)
     return [`The ${driver.name} driver does not say which commands it would send.`];
   return [
     driver.isVirtual

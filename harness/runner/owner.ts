@@ -1,6 +1,7 @@
 // The process that owns the testbed and the control channel for one run, inside the sandbox.
 import { rm } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { pathsOf } from '../drivers/registry.js';
 import type { CaseResult, Result } from '../report/record.js';
 import { writeReports, writeResult } from '../report/result-folder.js';
 import { ExitStatus, exitStatusOf } from '../report/tally.js';
@@ -82,7 +83,14 @@ async function runOnTestbed(
   interrupt: AbortSignal,
 ): Promise<string | undefined> {
   const files = [...new Set(job.cases.map(({ file }) => file)), job.request.replay ?? '.'];
-  const pathsInUse = [packageRoot, process.execPath, '.', job.outDir, ...files];
+  const pathsInUse = [
+    packageRoot,
+    process.execPath,
+    '.',
+    job.outDir,
+    ...files,
+    ...pathsOf(job.topology.driver),
+  ];
   const runtimeDir = await prepareSandbox(isolation, pathsInUse);
   let testbed: Testbed | undefined;
   // A driver that was interrupted as it started has not been handed over, but its undo log is open.

@@ -4,13 +4,11 @@ import { heldSecrets, holdSecrets } from '../drivers/ssh/secrets.js';
 import { ExitStatus } from '../report/tally.js';
 import { messageOf } from '../system/errors.js';
 import { bundledScript } from '../system/shipped-files.js';
-import type { Isolation, planSandbox } from '../testbed/sandbox.js';
+import type { Isolation, Sandbox } from '../testbed/sandbox.js';
 
 type Order<Task> =
   | { type: 'start'; task: Task; isolation: Isolation; secrets: Record<string, string> }
   | { type: 'interrupt' };
-
-type Sandbox = Awaited<ReturnType<typeof planSandbox>>;
 
 /** Time to put the switch back and write the report, when asked to stop. Hardware is slow. */
 const WIND_DOWN_MS = { virtual: 15_000, cabled: 120_000 };

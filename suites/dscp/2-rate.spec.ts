@@ -3,11 +3,12 @@ import {
   type BandSpec,
   drop,
   type FrameSpec,
+  isRemarked,
   measureNoLoss,
   remark,
   test,
 } from 'switchproof';
-import { dscpRates, frameCost, isRemarked, meanRateOf } from 'switchproof/kit';
+import { dscpRates, frameCost, meanRateOf } from 'switchproof/kit';
 import { AF11, delivered, REMARK_BAND, remarkPath, SPECIFICATION } from './remarked-path.js';
 
 const frame = { dscp: AF11 };

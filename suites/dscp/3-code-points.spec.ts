@@ -1,5 +1,5 @@
-import { about, measureNoLoss, test } from 'switchproof';
-import { assuredForwarding, dscpName, dscpOf, lawfulRemarks } from 'switchproof/kit';
+import { about, assuredForwarding, dscpName, dscpOf, measureNoLoss, test } from 'switchproof';
+import { lawfulRemarks } from 'switchproof/kit';
 import {
   AF11,
   checkMostAreRemarked,

@@ -1,14 +1,16 @@
 import {
   about,
+  assuredForwarding,
   type Device,
+  dscpOf,
   EthType,
   exactly,
+  isRemarked,
+  measureNoLoss,
   outputTo,
   setField,
-  measureNoLoss,
   test,
 } from 'switchproof';
-import { assuredForwarding, dscpOf, isRemarked } from 'switchproof/kit';
 import {
   AF11,
   checkMostAreRemarked,

@@ -1,22 +1,22 @@
 import {
+  assuredForwarding,
   type CaseFixtures,
   type Device,
+  dscpName,
+  type FrameFate,
   type FrameSpec,
+  isRemarked,
   type MeterSpec,
   outputTo,
   type Trial,
   type Wire,
 } from 'switchproof';
 import {
-  assuredForwarding,
   dialectInWords,
   dscpMap,
-  dscpName,
   ethTypeOf,
-  type RemarkLoad,
-  type FrameFate,
-  isRemarked,
   planRemarkLoad,
+  type RemarkLoad,
 } from 'switchproof/kit';
 
 export const SPECIFICATION = 'OpenFlow Switch Specification 1.3';

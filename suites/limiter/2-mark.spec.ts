@@ -1,5 +1,5 @@
-import { about, drop, measureNoLoss, outputTo, test } from 'switchproof';
-import { assuredForwarding, dscpMap, dscpRates, lawfulRemarks } from 'switchproof/kit';
+import { about, assuredForwarding, drop, measureNoLoss, outputTo, test } from 'switchproof';
+import { dscpMap, dscpRates, lawfulRemarks } from 'switchproof/kit';
 import { policingTest, rateInWords } from '../meter/policing/family.js';
 import { AF22, DESCRIPTION, DIFFSERV, IPV4, mark, unmarked } from './proposal.js';
 

@@ -1,5 +1,5 @@
-import { about, drop, exactly, outputTo, test } from 'switchproof';
-import { type Counter, type FrameFate, isRemarked, type LimiterStats } from 'switchproof/kit';
+import { about, drop, exactly, type FrameFate, isRemarked, outputTo, test } from 'switchproof';
+import type { Counter, LimiterStats } from 'switchproof/kit';
 import { udpTo } from '../meter/policing/family.js';
 import { AF22, DESCRIPTION, IPV4, mark, NOT_KEPT } from './proposal.js';
 import { plainBand } from './read-back.js';

@@ -4,10 +4,11 @@ import {
   type CaseFixtures,
   diffServPolicer,
   type DiffServTarget,
+  dscpName,
   measureNoLoss,
   test,
 } from 'switchproof';
-import { dscpName, dscpRates, type PolicerKind } from 'switchproof/kit';
+import { dscpRates, type PolicerKind } from 'switchproof/kit';
 import { DIFFSERV, mark } from './proposal.js';
 import { measureQueues, queueCounts } from './queue-counts.js';
 import { KINDS, useOf } from './uses.js';

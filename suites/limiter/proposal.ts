@@ -1,5 +1,5 @@
-import { type BandSpec, remark } from 'switchproof';
-import { assuredForwarding, type BandRate } from 'switchproof/kit';
+import { assuredForwarding, type BandSpec, remark } from 'switchproof';
+import type { BandRate } from 'switchproof/kit';
 
 const PROPOSAL = 'Rate Limiter Proposal';
 export const DESCRIPTION = `${PROPOSAL}, "Description"`;

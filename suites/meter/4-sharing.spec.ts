@@ -1,13 +1,12 @@
-import { about, drop, test, toController } from 'switchproof';
-import { ReservedMeter } from 'switchproof/kit';
+import { about, drop, ReservedMeter, test, toController } from 'switchproof';
+import { METER_BANDS, METER_MOD, meterFamily, routeThrough, SUITE } from './policed-path.js';
 import { measurePacketIns, packetInBand } from './policing/packet-ins.js';
 import { declareSharingCases } from './policing/sharing.js';
-import { METER_BANDS, METER_MOD, meterFamily, routeThrough } from './policed-path.js';
 
 declareSharingCases(meterFamily);
 
 test(
-  'meter.sharing.bands',
+  `${SUITE}.sharing.bands`,
   about({
     title: 'Several bands in one meter',
     requirement: `The band that applies is the one with the highest rate below the load, wherever it stands in the list. Between two drop bands, the lower sets the rate (${METER_BANDS}).`,
@@ -26,7 +25,7 @@ test(
 );
 
 test(
-  'meter.sharing.controller',
+  `${SUITE}.sharing.controller`,
   about({
     title: 'The controller meter limits packet-ins',
     requirement: `The virtual meter OFPM_CONTROLLER, where a switch has it, limits all frames that are sent to the controller (${METER_MOD}).`,

@@ -4,24 +4,22 @@ import {
   drop,
   flowMessage,
   Inconclusive,
+  type MeterConfig,
+  meterDeletion,
+  meterMessage,
   type MeterSpec,
   outputTo,
   Refusal,
   remark,
+  ReservedMeter,
   test,
 } from 'switchproof';
-import {
-  type MeterConfig,
-  meterDeletion,
-  meterMessage,
-  unlessFullOrDenied,
-  ReservedMeter,
-} from 'switchproof/kit';
-import { METER_MOD, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
+import { unlessFullOrDenied } from 'switchproof/kit';
 import { plainMeter, requireMeters } from './plain-meter.js';
+import { METER_MOD, routeThrough, SPECIFICATION, SUITE, udpTo } from './policed-path.js';
 
 test(
-  'meter.table.features',
+  `${SUITE}.table.features`,
   about({
     title: 'The advertised features are true',
     requirement: `A switch accepts each band type, unit and flag that its meter features list, and as many bands as they say. It lists each band type and unit that it accepts (${SPECIFICATION}, "Meter Features Statistics").`,
@@ -74,7 +72,7 @@ test(
 );
 
 test(
-  'meter.table.usable',
+  `${SUITE}.table.usable`,
   about({
     title: 'An advertised meter can be used',
     requirement: `A switch that advertises meters takes a flow that uses one, and answers for its statistics if it advertises those (${SPECIFICATION}, "Meter Features Statistics").`,
@@ -142,7 +140,7 @@ const readBackCases: { name: string; title: string; spec: MeterSpec; isModify?: 
 
 for (const { name, title, spec, isModify } of readBackCases) {
   test(
-    `meter.table.${name}`,
+    `${SUITE}.table.${name}`,
     about({
       title: `${title} reads back as it was set`,
       requirement: `A meter configuration request gives a meter's unit, bands and rates, and its burst size where the burst flag is set (${SPECIFICATION}, "Meter Configuration Statistics").`,
@@ -163,7 +161,7 @@ for (const { name, title, spec, isModify } of readBackCases) {
 }
 
 test(
-  'meter.table.flow-unknown-meter',
+  `${SUITE}.table.flow-unknown-meter`,
   about({
     title: 'A flow that names an unknown meter is refused',
     requirement: `A switch answers a flow that it cannot carry out with an error, and does not install it. Version 1.3 fixes no code for an unknown meter (${SPECIFICATION}, "Flow Table Modification Messages").`,
@@ -187,7 +185,7 @@ test(
 );
 
 test(
-  'meter.table.delete-removes-flows',
+  `${SUITE}.table.delete-removes-flows`,
   about({
     title: 'Deleting a meter removes its flows',
     requirement: `When a meter is deleted, so is every flow that uses it, and no other (${METER_MOD}).`,
@@ -229,7 +227,7 @@ test(
 );
 
 test(
-  'meter.table.delete-unknown',
+  `${SUITE}.table.delete-unknown`,
   about({
     title: 'Deleting an unknown meter is no error',
     requirement: `A request to delete a meter that does not exist changes nothing, and gets no error (${METER_MOD}).`,
@@ -248,7 +246,7 @@ test(
 );
 
 test(
-  'meter.table.delete-all',
+  `${SUITE}.table.delete-all`,
   about({
     title: 'OFPM_ALL deletes every meter',
     requirement: `A request to delete OFPM_ALL deletes every meter that is not virtual (${METER_MOD}).`,

@@ -1,14 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { about, type Device, exactly, Inconclusive, SURVIVAL_RULE, test } from 'switchproof';
 import {
-  ChannelLost,
+  about,
+  type Device,
   type ErrorName,
+  exactly,
+  Inconclusive,
   type MessageOf,
   meterMessage,
   ReservedMeter,
-} from 'switchproof/kit';
-import { METER_BANDS, METER_MOD, routeThrough } from './policed-path.js';
+  SURVIVAL_RULE,
+  test,
+} from 'switchproof';
+import { ChannelLost } from 'switchproof/kit';
 import { requireMeters } from './plain-meter.js';
+import { METER_BANDS, METER_MOD, routeThrough, SUITE } from './policed-path.js';
 
 type MeterMod = MessageOf<'meterMod'>;
 
@@ -95,7 +100,7 @@ async function tableOf(device: Device): Promise<string> {
 
 for (const { name, request, errors, spoil } of errorCases) {
   test(
-    `meter.table.error-${name}`,
+    `${SUITE}.table.error-${name}`,
     about({
       title: `${request} is refused`,
       requirement: `${request} is answered with ${errors.join(' or ')}, and changes nothing (${METER_MOD}, and "Error Message").`,
@@ -124,7 +129,7 @@ const extremeCases = [
 
 for (const { name, field, errors } of extremeCases) {
   test(
-    `meter.table.largest-${name}`,
+    `${SUITE}.table.largest-${name}`,
     about({
       title: `The largest ${name} is kept or refused, never cut in silence`,
       requirement: `A switch that cannot give a band its ${name} answers ${errors.join(' or ')}. One that accepts it reads it back (${METER_MOD}, and "Error Message").`,
@@ -166,7 +171,7 @@ const RECLAIM_MS = 1000;
 const BATCH = 64;
 
 test(
-  'meter.table.full',
+  `${SUITE}.table.full`,
   about({
     title: 'A full table says so',
     requirement: `A switch holds as many meters as it advertises, and answers one that it has no room for with OFPMMFC_OUT_OF_METERS, or with OFPMMFC_INVALID_METER if its id is beyond that number (${METER_MOD}).`,
@@ -211,7 +216,7 @@ test(
 const LARGEST_BUCKET_FRAMES = 4000;
 
 test(
-  'meter.table.rate-zero',
+  `${SUITE}.table.rate-zero`,
   about({
     title: 'A rate of zero is refused or enforced, and the switch lives',
     requirement: `A band with a rate of 0 is answered with OFPMMFC_BAD_RATE, or it applies to every frame. Either way the switch goes on working (${METER_BANDS}, and "Error Message").`,

@@ -1,12 +1,21 @@
-import { about, type Device, drop, exactly, Inconclusive, test } from 'switchproof';
-import { type Counter, type FrameFate, type MeterStats } from 'switchproof/kit';
+import {
+  about,
+  type Device,
+  drop,
+  exactly,
+  type FrameFate,
+  Inconclusive,
+  type MeterStats,
+  test,
+} from 'switchproof';
+import type { Counter } from 'switchproof/kit';
 import { requireMeters } from './plain-meter.js';
-import { type PolicedPath, routeThrough, SPECIFICATION, udpTo } from './policed-path.js';
+import { type PolicedPath, routeThrough, SPECIFICATION, SUITE, udpTo } from './policed-path.js';
 
 const STATISTICS = `${SPECIFICATION}, "Meter Statistics"`;
 
 test(
-  'meter.stats.flow-count',
+  `${SUITE}.stats.flow-count`,
   about({
     title: 'The count of flows on a meter',
     requirement: `A meter's flow_count is the number of flows that use it (${STATISTICS}).`,
@@ -72,7 +81,7 @@ const SIZES = [64, 1514, 300, 777].map((bytes) => ({ bytes }));
 
 for (const { name, title, rule, onlyDropped, read } of counterCases) {
   test(
-    `meter.stats.${name}`,
+    `${SUITE}.stats.${name}`,
     about({ title: `${title} agree with the captures`, requirement: `${rule}.` }),
     async ({ device, wire, gauge, measureCounter, decide }) => {
       const band = drop({ kbps: 1000, burst: 200 });

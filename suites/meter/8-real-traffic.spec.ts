@@ -1,12 +1,12 @@
 import { about, drop, exactly, IpProto, outputTo, test } from 'switchproof';
 import { FrameTemplate, IPERF_DATA_PORT, loadRecordedFrames } from 'switchproof/kit';
-import { METER_BANDS, police } from './policed-path.js';
+import { METER_BANDS, police, SUITE } from './policed-path.js';
 
 const ON_FRAME_BYTES = 'The rate is that of whole frames in the capture, not of payload';
 
 for (const protocol of ['udp', 'tcp'] as const) {
   test(
-    `meter.rate.iperf-${protocol}`,
+    `${SUITE}.rate.iperf-${protocol}`,
     about({
       title: `iperf3 over ${protocol.toUpperCase()} through 10,000 kbit/s`,
       requirement: `A drop band holds a real ${protocol.toUpperCase()} sender to its rate. ${ON_FRAME_BYTES} (${METER_BANDS}).`,
@@ -64,7 +64,7 @@ function assortedFrames(seed: number): Buffer[] {
 }
 
 test(
-  'meter.rate.replay',
+  `${SUITE}.rate.replay`,
   about({
     title: 'A replayed capture through 5,000 kbit/s',
     requirement: `A drop band holds recorded traffic of many flows and sizes to its rate. ${ON_FRAME_BYTES} (${METER_BANDS}).`,

@@ -1,5 +1,4 @@
-import { type BandSpec, type Device, drop, remark } from 'switchproof';
-import type { MeterFeatures } from 'switchproof/kit';
+import { type BandSpec, type Device, drop, type MeterFeatures, remark } from 'switchproof';
 
 /** The simplest meter that these features promise, for cases that are not about its rate. */
 export function plainMeter({ capabilities, bandTypes }: MeterFeatures): { bands: [BandSpec] } {

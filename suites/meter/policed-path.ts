@@ -3,6 +3,9 @@ import { Family } from './policing/family.js';
 
 export { udpTo } from './policing/family.js';
 
+/** Every case id starts with this. Change it in a copy of this folder. */
+export const SUITE = 'meter';
+
 export const SPECIFICATION = 'OpenFlow Switch Specification 1.3';
 export const METER_TABLE = `${SPECIFICATION}, "Meter Table"`;
 export const METER_BANDS = `${SPECIFICATION}, "Meter Bands"`;
@@ -16,7 +19,7 @@ export const meterFamily = new Family(
     modify: METER_MOD,
     sharing: METER_TABLE,
   },
-  { smoke: ['rate.kbps-10m'] },
+  { suite: SUITE, smoke: ['rate.kbps-10m'] },
 );
 
 export interface PolicedPath {

@@ -1,12 +1,11 @@
 // The same protection for a switch without `learn`: the harness adds the temporary flow.
-import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
+import { Disturbed, exactly, type LaneCase, type LaneFixtures, type TimeBounds } from 'switchproof';
 import {
-  type TimeBounds,
   elapsed,
-  type PuntCycle,
-  puntCyclesOf,
   firstPuntCycleAges,
   isPunted,
+  type PuntCycle,
+  puntCyclesOf,
 } from 'switchproof/kit';
 import { lookupsByKey } from './entrance.js';
 import { DOCUMENT, type Pipeline, pipelines } from './pipelines.js';

@@ -1,6 +1,11 @@
 // What every pipeline must do.
-import { flowMessage, type LaneCase, type LaneFixtures, ReservedPort } from 'switchproof';
-import type { MessageOf } from 'switchproof/kit';
+import {
+  flowMessage,
+  type LaneCase,
+  type LaneFixtures,
+  type MessageOf,
+  ReservedPort,
+} from 'switchproof';
 import { expires } from './expiry.js';
 import { DOCUMENT, type Pipeline, pipelines } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';

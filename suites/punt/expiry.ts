@@ -1,13 +1,12 @@
 // When a learnt flow goes, and whether punting then resumes.
-import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
+import { Disturbed, exactly, type LaneCase, type LaneFixtures, type TimeBounds } from 'switchproof';
 import {
   agesWhenAsked,
-  type TimeBounds,
-  puntCyclesOf,
   firstPuntCycleAges,
   isPunted,
-  now,
   lookupsOf,
+  now,
+  puntCyclesOf,
   sweptKeys,
 } from 'switchproof/kit';
 import { DOCUMENT, type Pipeline, subnetRoute } from './pipelines.js';

@@ -1,6 +1,15 @@
 // Puts a pipeline on the switch, or does its work from the controller's side.
-import { type FlowSpec, flowMessage, type LaneFixtures, momentOf, toController } from 'switchproof';
-import { type TimeBounds, groupMessage, type MessageOf, now } from 'switchproof/kit';
+import {
+  flowMessage,
+  type FlowSpec,
+  groupMessage,
+  type LaneFixtures,
+  type MessageOf,
+  momentOf,
+  type TimeBounds,
+  toController,
+} from 'switchproof';
+import { now } from 'switchproof/kit';
 import { Entrance, keyIndexOf } from './entrance.js';
 import type { Key, Options, Pipeline } from './pipelines.js';
 

@@ -1,6 +1,13 @@
 // A learnt flow that has gone stays gone until a frame teaches it again.
-import { Disturbed, flowMessage, type LaneCase, type LaneFixtures, momentOf } from 'switchproof';
-import { type TimeBounds, isPunted, longestStallSeconds, now, lookupsOf } from 'switchproof/kit';
+import {
+  Disturbed,
+  flowMessage,
+  type LaneCase,
+  type LaneFixtures,
+  momentOf,
+  type TimeBounds,
+} from 'switchproof';
+import { isPunted, longestStallSeconds, lookupsOf, now } from 'switchproof/kit';
 import { subnetRoute } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';
 import { drawPunts } from './timeline.js';

@@ -4,9 +4,10 @@ import {
   type LaneCase,
   type LaneFixtures,
   ReservedPort,
+  type TimeBounds,
   type Trial,
 } from 'switchproof';
-import { type TimeBounds, type PuntCycle, puntCyclesOf } from 'switchproof/kit';
+import { type PuntCycle, puntCyclesOf } from 'switchproof/kit';
 import { biteAfter } from './controller.js';
 import { type Entrance, lookupsByKey } from './entrance.js';
 import { DOCUMENT, subnetRoute } from './pipelines.js';

@@ -1,5 +1,5 @@
-import type { LaneFixtures, Trial } from 'switchproof';
-import type { TimeBounds, Lookup } from 'switchproof/kit';
+import type { LaneFixtures, TimeBounds, Trial } from 'switchproof';
+import type { Lookup } from 'switchproof/kit';
 
 export interface Strand {
   name: string;

@@ -1,7 +1,7 @@
 // What only an sFlow agent has: a sample pool, and a rate that is set apart from any flow.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { about, type Estimate, Inconclusive, sflow, test } from 'switchproof';
-import { type FrameFate, framesForRate, samplingRate, required } from 'switchproof/kit';
+import { about, type Estimate, type FrameFate, Inconclusive, sflow, test } from 'switchproof';
+import { framesForRate, required, samplingRate } from 'switchproof/kit';
 import { growth } from './counters.js';
 import type { MixedTrialCase } from './fairness.js';
 import { measureRate } from './rate.js';

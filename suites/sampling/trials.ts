@@ -2,17 +2,17 @@
 import {
   type CaseFixtures,
   type FlowSpec,
+  type FrameFate,
   type FrameSpec,
   Inconclusive,
   outputTo,
 } from 'switchproof';
 import {
-  type FrameFate,
+  addressesOf,
   framesForBias,
   framesForPositions,
   framesForRate,
   heavyTailedMix,
-  addressesOf,
   type PeriodTrial,
   type Sampler,
   type SampleSource,

@@ -6,13 +6,13 @@ import {
   exactly,
   flowKeyOf,
   type FlowSpec,
+  type FrameFate,
   outputTo,
   type Stream,
 } from 'switchproof';
 import {
   type FlowAgainstTruth,
   flowName,
-  type FrameFate,
   missedFlows,
   type SampledTrial,
   shuffled,

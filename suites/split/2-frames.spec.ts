@@ -1,5 +1,13 @@
-import { about, type CaseFixtures, exactly, type FrameSpec, Inconclusive } from 'switchproof';
-import { damageTo, dscpName, dscpOf, ethTypeOf, reorderingOf } from 'switchproof/kit';
+import {
+  about,
+  type CaseFixtures,
+  dscpName,
+  dscpOf,
+  exactly,
+  type FrameSpec,
+  Inconclusive,
+} from 'switchproof';
+import { damageTo, ethTypeOf, reorderingOf } from 'switchproof/kit';
 import { measureDelivery, total } from './figures.js';
 import { type InstalledSplit, PAPER, test } from './split-fixture.js';
 

@@ -2,20 +2,14 @@ import {
   about,
   type CaseFixtures,
   Disturbed,
+  dscpName,
   EthType,
   exactly,
   IpProto,
   type MatchSpec,
   outputTo,
 } from 'switchproof';
-import {
-  dscpName,
-  dscpRates,
-  IPERF_DATA_PORT,
-  type Share,
-  Shares,
-  required,
-} from 'switchproof/kit';
+import { dscpRates, IPERF_DATA_PORT, required, type Share, Shares } from 'switchproof/kit';
 import { measureAstray, measureDelivery, total } from './figures.js';
 import { PAPER, test } from './split-fixture.js';
 

@@ -1,6 +1,6 @@
 // What the split cases measure, in the same words everywhere.
-import { type CaseFixtures, exactly } from 'switchproof';
-import { dscpName, dscpOf, type Share, type Shares } from 'switchproof/kit';
+import { type CaseFixtures, dscpName, dscpOf, exactly } from 'switchproof';
+import type { Share, Shares } from 'switchproof/kit';
 
 type Measure = CaseFixtures['measure'];
 

@@ -5,9 +5,10 @@ import {
   type LaneCase,
   type LaneFixtures,
   type Stream,
+  type TimeBounds,
   type Trial,
 } from 'switchproof';
-import { type TimeBounds, elapsed, expiryOf } from 'switchproof/kit';
+import { elapsed, expiryOf } from 'switchproof/kit';
 import { COARSE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {
   FLOW_MOD,

@@ -4,9 +4,10 @@ import {
   type FlowSpec,
   type LaneCase,
   type LaneFixtures,
+  type TimeBounds,
   type Trial,
 } from 'switchproof';
-import { type TimeBounds, elapsed } from 'switchproof/kit';
+import { elapsed } from 'switchproof/kit';
 import { awaitRemovals, collectRemovals, type Removal } from './removals.js';
 import {
   FLOW_REMOVAL,

@@ -1,7 +1,6 @@
 // The flow-removed messages that the switch sends for the watched flows.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Device } from 'switchproof';
-import type { MessageOf } from 'switchproof/kit';
+import type { Device, MessageOf } from 'switchproof';
 import type { WatchedFlows } from './watched-flows.js';
 
 export type Removal = MessageOf<'flowRemoved'>;

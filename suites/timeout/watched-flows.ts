@@ -3,8 +3,8 @@ import {
   Disturbed,
   EthType,
   type Flow,
-  type FlowSpec,
   flowMessage,
+  type FlowSpec,
   Inconclusive,
   IpProto,
   type LaneFixtures,
@@ -13,14 +13,14 @@ import {
   outputTo,
   ReservedPort,
   type Stream,
+  type TimeBounds,
   type Trial,
 } from 'switchproof';
 import {
-  type FlowAge,
   agesOf,
-  type TimeBounds,
-  livesOnWire,
+  type FlowAge,
   type FlowProbe,
+  livesOnWire,
   probesOnWire,
   required,
 } from 'switchproof/kit';

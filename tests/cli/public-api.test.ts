@@ -4,15 +4,20 @@ import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { projectRoot } from '../support/command.js';
 
-test('the package exports what its page lists, and nothing else', async () => {
-  const page = readFileSync(join(projectRoot, 'docs/api.md'), 'utf8');
-  const rows = page.split('\n').filter((line) => line.startsWith('|'));
-  const listed = [...rows.join().matchAll(/`(\w+)`/g)].map(([, name]) => name);
-  const print = "console.log(Object.keys(await import('switchproof')).join())";
+const sections = readFileSync(join(projectRoot, 'docs/api.md'), 'utf8').split(/^## /m);
 
-  const { stdout } = await execa(process.execPath, ['--input-type=module', '-e', print], {
-    cwd: projectRoot,
-  });
+test.for(['switchproof', 'switchproof/kit', 'switchproof/driver'])(
+  '%s exports what its page lists, and nothing else',
+  async (entry) => {
+    const section = sections.find((text) => text.startsWith(`\`${entry}\``));
+    const rows = section.split('\n').filter((line) => line.startsWith('|'));
+    const listed = [...rows.join().matchAll(/`(\w+)`/g)].map(([, name]) => name);
+    const print = `console.log(Object.keys(await import('${entry}')).join())`;
 
-  expect(stdout.split(',').sort()).toEqual(listed.sort());
-});
+    const { stdout } = await execa(process.execPath, ['--input-type=module', '-e', print], {
+      cwd: projectRoot,
+    });
+
+    expect(stdout.split(',').sort()).toEqual(listed.sort());
+  },
+);

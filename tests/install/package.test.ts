@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { projectRoot, scratchFolder } from '../support/command.js';
+import { exampleIn } from '../support/manual.js';
 
 const QUIETLY = ['--no-audit', '--no-fund', '--prefer-offline'];
 
@@ -25,7 +26,29 @@ async function installed(source: string) {
   return { cwd, npx, succeeds };
 }
 
-test('the tarball runs, takes a typed suite, and reads results without cap', async () => {
+/** As docs/writing-cases.md says. */
+async function runsCopyOfMeterSuite(cwd: string, npx) {
+  cpSync(join(cwd, 'node_modules/switchproof/suites/meter'), join(cwd, 'ours'), {
+    recursive: true,
+  });
+  const path = join(cwd, 'ours/policed-path.ts');
+  writeFileSync(path, readFileSync(path, 'utf8').replace("SUITE = 'meter'", "SUITE = 'ours'"));
+
+  const { all } = await npx('run ours --topology reference --out copy');
+
+  const { cases } = JSON.parse(readFileSync(join(cwd, 'copy/result.json'), 'utf8'));
+  const shipped = (await npx('list meter')).all.match(/\bmeter\.[\w.-]+/g);
+  const own = cases.filter(({ id }) => !id.startsWith('rig.'));
+  expect(own.map(({ id }) => id.replace('ours', 'meter')).sort()).toEqual(
+    [...new Set(shipped)].sort(),
+  );
+  expect(
+    own.filter(({ id, verdict }) => verdict !== 'pass' || !id.startsWith('ours.')),
+    all,
+  ).toEqual([]);
+}
+
+test('the tarball runs, takes a typed suite, a copied one and a driver, and reads results without cap', async () => {
   const packed = scratchFolder();
   const { stdout } = await execa('npm', ['pack', '--json', '--pack-destination', packed], {
     cwd: projectRoot,
@@ -34,13 +57,25 @@ test('the tarball runs, takes a typed suite, and reads results without cap', asy
   const { cwd, npx, succeeds } = await installed(join(packed, filename));
 
   await succeeds('init --suite');
+  const driver = exampleIn('drivers.md', 'acme.ts');
+  writeFileSync(join(cwd, 'acme.ts'), driver);
+  writeFileSync(join(cwd, 'acme.yaml'), exampleIn('drivers.md', 'acme.yaml'));
+  writeFileSync(join(cwd, 'acme-ssh.ts'), exampleIn('drivers.md', 'acme-ssh.ts'));
   const tsc = [
     join(projectRoot, 'node_modules/typescript/bin/tsc'),
     '--noEmit',
     '--strict',
     '--skipLibCheck',
+    ...['--types', 'node', '--typeRoots', join(projectRoot, 'node_modules/@types')],
   ];
-  await execa(process.execPath, [...tsc, '--module', 'nodenext', 'lab.spec.ts'], { cwd });
+  await execa(
+    process.execPath,
+    [...tsc, '--module', 'nodenext', 'lab.spec.ts', 'acme.ts', 'acme-ssh.ts'],
+    { cwd },
+  );
+  expect(driver.split('\n').length).toBeLessThan(60);
+  expect(await succeeds('run smoke --topology acme.yaml')).toMatch(/PASS +meter.rate.kbps-10m/);
+  await runsCopyOfMeterSuite(cwd, npx);
   expect(await succeeds('run lab.spec.ts --topology mininet --out own')).toMatch(
     /PASS +lab.acl.telnet/,
   );

@@ -1,4 +1,4 @@
-// The bodies in this folder serve the meter suite and the limiter suite. It is no suite itself.
+// The bodies in this folder serve the meter suite and the limiter suite.
 import {
   about,
   type About,
@@ -62,6 +62,8 @@ export function policingTest(
 
 /** Of the shared cases, by name. */
 interface Choice {
+  /** What their ids start with. Default: the kind of policer. */
+  suite?: string;
   /** Default: all. */
   only?: readonly string[];
   smoke?: readonly string[];
@@ -84,7 +86,7 @@ export class Family {
   test(name: string, details: About, body: (fixtures: PolicingFixtures) => Promise<void>): void {
     if (!this.takes(name)) return;
     const tags = this.choice.smoke?.includes(name) ? ['@smoke'] : [];
-    policingTest(`${this.kind}.${name}`, this.kind, { ...details, tags }, body);
+    policingTest(this.idOf(name), this.kind, { ...details, tags }, body);
   }
 
   /** For the case that is itself the calibration. */
@@ -94,10 +96,14 @@ export class Family {
     body: (fixtures: CalibratingFixtures) => Promise<void>,
   ): void {
     if (!this.takes(name)) return;
-    test(`${this.kind}.${name}`, about(details), async ({ policing, device, measure }) => {
+    test(this.idOf(name), about(details), async ({ policing, device, measure }) => {
       const policers = await policing.open(this.kind);
       await body({ device, measure, calibration: () => policing.calibrate(policers) });
     });
+  }
+
+  private idOf(name: string): string {
+    return `${this.choice.suite ?? this.kind}.${name}`;
   }
 
   private takes(name: string): boolean {

@@ -159,10 +159,7 @@ test('a switch without sFlow still gets rid of the bridge', async () => {
   await device.stop();
 
   expect([folder.read('configuration'), await leftovers()]).toEqual([before, []]);
-  expect([
-    device.sampling.sflow.ranges.period.min,
-    device.sampling.sflow.maxSamplesPerSecond,
-  ]).toEqual([64, 200]);
+  expect(device.sampling.sflow.ranges.period.min).toBe(64);
 });
 
 const answering = (stdout: string, stderr = '') => ({
