@@ -12,7 +12,7 @@ export {
 export { secretVariable, sshSchema, type SshSettings } from './drivers/ssh/settings.js';
 export { fieldsOf, mustBe, textField, wholeNumber } from './system/schema.js';
 
-// What `start` is given
+// What a driver is given
 export type { Cabling, DriverContext, PortBinding } from './drivers/device.js';
 export { type CommandResult, type Shell, SshSession } from './drivers/ssh/session.js';
 export type { VirtualCable } from './drivers/virtual-cables.js';

@@ -138,8 +138,8 @@ export function patternCases(paths: readonly string[]): PatternEntry[] {
         );
     }
   }
-  if (cases.some(({ pattern }) => pattern?.cell)) return cases;
-  const content = cases[0]?.pattern?.content;
+  if (cases.some(({ pattern }) => pattern.cell)) return cases;
+  const content = cases[0]?.pattern.content;
   throw new InputError(
     content && 'problem' in content
       ? content.problem

@@ -6,7 +6,7 @@ export type EndingKind =
   'held-back' | 'unsupported' | 'disturbed' | 'inconclusive' | 'error' | 'fatal';
 
 /** Every `HarnessError` is published here as it is made, for whoever cannot catch it. */
-export const madeErrors = channel('switchproof:error');
+export const MADE_ERRORS = 'switchproof:error';
 
 /** By this, a suite that has loaded a second copy of the package still throws errors that we know. */
 const BRAND = Symbol.for('switchproof.error');
@@ -18,7 +18,7 @@ export class HarnessError extends Error {
 
   constructor(message?: string, options?: ErrorOptions) {
     super(message, options);
-    madeErrors.publish(this);
+    channel(MADE_ERRORS).publish(this);
   }
 }
 

@@ -78,7 +78,7 @@ describe.for(releases)('what %s released', (release) => {
     await execa('tar', ['-xzf', at('bundle.tar.gz'), '-C', folder]);
     const bundle = join(folder, 'bundle');
 
-    const verified = await switchproof(['verify', bundle, '--key', at('key.pub')]);
+    const verified = await switchproof(['verify', bundle, '--signers', at('key.pub')]);
     const reported = await switchproof(['report', bundle, '--out', join(folder, 'report')]);
 
     expect([verified.exitCode, reported.exitCode], verified.all + reported.all).toEqual([0, 0]);
