@@ -62,6 +62,16 @@ export function decodeMessage(bytes: Buffer): Envelope {
   return { version, xid, message };
 }
 
+/** For one who only watches, and leaves a malformed message to whoever it is meant for. */
+export function readableMessage(bytes: Buffer): Message | undefined {
+  try {
+    return decodeMessage(bytes).message;
+  } catch (error) {
+    if (error instanceof MalformedMessage) return undefined;
+    throw error;
+  }
+}
+
 /** Cuts a TCP stream into whole messages. */
 export class MessageSplitter {
   private pending: Buffer = Buffer.alloc(0);

@@ -1,6 +1,5 @@
 // Notices a cable that was pulled during a run, even if it is back by the time anyone looks.
-import { decodeHeader, decodeMessage } from '../openflow/codec.js';
-import { MalformedMessage } from '../openflow/errors.js';
+import { decodeHeader, readableMessage } from '../openflow/codec.js';
 import { type LinkState, linkTrouble, readLinks } from '../testbed/links.js';
 import type { Testbed } from '../testbed/testbed.js';
 
@@ -51,13 +50,9 @@ export class LinkWatch {
   }
 
   private hear(bytes: Buffer): void {
-    try {
-      const { message } = decodeMessage(bytes);
-      if (message.type !== 'portStatus' || !this.portNumbers.includes(message.port.portNo)) return;
-      if (message.reason === 'delete' || message.port.state.includes('linkDown'))
-        this.reported ??= `The switch reported that port ${message.port.portNo} lost its link. Check its cable.`;
-    } catch (error) {
-      if (!(error instanceof MalformedMessage)) throw error;
-    }
+    const message = readableMessage(bytes);
+    if (message?.type !== 'portStatus' || !this.portNumbers.includes(message.port.portNo)) return;
+    if (message.reason === 'delete' || message.port.state.includes('linkDown'))
+      this.reported ??= `The switch reported that port ${message.port.portNo} lost its link. Check its cable.`;
   }
 }

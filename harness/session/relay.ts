@@ -1,9 +1,8 @@
 // Lends a control connection to each Playwright worker in turn.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { decodeHeader, decodeMessage, encodeMessage } from '../openflow/codec.js';
+import { decodeHeader, encodeMessage, readableMessage } from '../openflow/codec.js';
 import { HELLO_TIMEOUT_MS } from '../openflow/connect.js';
-import { MalformedMessage } from '../openflow/errors.js';
 import { Link } from '../openflow/link.js';
 import { isRule, type Rule } from './switch-rules.js';
 
@@ -13,15 +12,8 @@ const SILENCE_LIMIT_MS = 9000;
 const CHANGE_CODES = new Set([14, 15, 29]);
 
 function ruleIn(bytes: Buffer): Rule | undefined {
-  if (!CHANGE_CODES.has(decodeHeader(bytes).code)) return undefined;
-  try {
-    const { message } = decodeMessage(bytes);
-    return isRule(message) ? message : undefined;
-  } catch (error) {
-    // A case may send a malformed message on purpose.
-    if (error instanceof MalformedMessage) return undefined;
-    throw error;
-  }
+  const message = CHANGE_CODES.has(decodeHeader(bytes).code) ? readableMessage(bytes) : undefined;
+  return message && isRule(message) ? message : undefined;
 }
 
 /** Closes the link when the switch stops answering, even while no case is asking anything. */
