@@ -32,7 +32,7 @@ const testbed = await openTestbed(await loadTopology(process.argv[2] ?? ''), run
 const { openflow, ports } = testbed;
 if (!openflow) throw new Error('The switch has no OpenFlow');
 const { channel } = openflow;
-const rig = { ports, tables: [0], layout: testbed.layout };
+const rig = { ports, tables: [0], tableLimits: {}, layout: testbed.layout };
 const prober = await Prober.start(ports);
 
 async function route(meter?: number): Promise<void> {

@@ -73,7 +73,7 @@ export { NO_COOKIE, type SamplingSpec } from './openflow/sampling/messages.js';
 export { type InterfaceCounters, UNKNOWN_COUNT } from './packet/sflow/samples.js';
 
 // Meters and rate limiters
-export type { Calibration } from './fixtures/calibration.js';
+export type { Calibration } from './fixtures/policers/calibration.js';
 export type { Counter } from './fixtures/counters.js';
 export { planRemarkLoad, type RemarkLoad } from './fixtures/dialect.js';
 export type { TimedStream } from './fixtures/gauge.js';
@@ -95,3 +95,14 @@ export { isLinkLocalControl } from './packet/headers.js';
 export { required } from './system/required.js';
 export { IPERF_DATA_PORT } from './traffic/iperf.js';
 export { loadRecordedFrames } from './traffic/recorded-frames.js';
+
+// Traits of hardware
+export type { Path } from './analysis/description.js';
+export { policerUnits } from './analysis/policing.js';
+export type { RateStep } from './analysis/rate-step.js';
+export { STEP_LIMITS } from './fixtures/policers/rate-steps.js';
+export type { TableTraits } from './fixtures/traits/control.js';
+export type { Traits } from './fixtures/traits/traits.js';
+export { controlProtocolOf, isSpanningTree } from './packet/control-protocols.js';
+export { locateHeaders } from './packet/headers.js';
+export { protocolsIn, SPANNING_TREE_MS } from './traffic/chatter.js';

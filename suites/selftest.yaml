@@ -3,12 +3,22 @@
 #
 #   quick     part of 'selftest --quick'
 #   alone     its traffic needs the whole processor, so no other testbed runs beside it
-#   isLack    the variant lacks what its cases need, and they must say 'unsupported'
+#   wants     what a variant's cases must say, if not 'pass'
+#   needsRoom the fault shows only in a table that is larger than that of 'hardware-like'
 #   topology  a shipped topology with the reference switch; the default is 'reference'
 faults:
   meter-fast:
     cases: [meter.rate.kbps-10m, meter.rate.pktps-1k]
     quick: true
+  meter-slightly-fast: [meter.rate.kbps-1m, meter.rate.kbps-10m, meter.rate.pktps-1k]
+  coarse-rate-steps: [meter.rate.step-*, meter.rate.pktps-100]
+  metered-ipv6-dropped: [meter.rate.ipv6, dscp.intact.ipv6]
+  one-burst-a-second: [meter.burst.ordinary]
+  unknown-band-crashes: [meter.table.error-bad-band]
+  long-reply-overflows:
+    cases: [timeout.listed.many]
+    needsRoom: true
+  remark-ipv6-voice-admit: [dscp.no-precedence.ipv6]
   meter-slow:
     - meter.rate.kbps-1m
     - meter.rate.pktps-100
@@ -66,10 +76,7 @@ faults:
   bucket-refills-halfway: [meter.burst.refill]
   shared-bucket: [meter.sharing.independent]
   bucket-per-flow: [meter.sharing.one-meter]
-  second-meter-ignored:
-    - meter.sharing.series
-    - split.restore.best-effort
-    - split.frames.once
+  second-meter-ignored: [meter.sharing.series, split.rate.five-equal]
   meter-before-goto-ignored: [meter.sharing.series]
   first-band-only: [meter.sharing.bands]
   controller-meter-ignored: [meter.sharing.controller]
@@ -121,7 +128,6 @@ faults:
   remark-does-nothing:
     - dscp.dialect
     - dscp.af.af1-level-1
-    - dscp.no-precedence.selectors
   remark-level-ignored:
     - dscp.af.af1-level-2
     - dscp.af.af4-level-2
@@ -136,8 +142,9 @@ faults:
     - limiter.mark.code-points
     - split.restore.af22
   remark-bad-checksum: [dscp.intact.ipv4-tcp]
-  remark-skips-ipv6: [dscp.af.ipv6-level-1, split.restore.ef-ipv6]
-  remark-corrupts-payload: [dscp.intact.ipv4-udp]
+  remark-skips-ipv6: [dscp.af.ipv6-level-1]
+  remark-corrupts-payload: [dscp.intact.ipv4-udp, dscp.intact.ipv6-tcp]
+  set-dscp-ignored-in-ipv6: [split.restore.ef-ipv6]
   remark-corrupts-non-ip: [dscp.non-ip.*]
   remark-drops-non-ip: [dscp.non-ip.arp]
   remark-hides-drop-band: [dscp.bands.above]
@@ -234,11 +241,13 @@ faults:
     - timeout.removed.duration
     - timeout.hard.thousand
   timeout-late:
-    - timeout.hard.1s
-    - timeout.idle.unused
-    - punt.*.timeout-2s
-    - punt.learnt.resumes
-    - punt.controller.*
+    cases:
+      - timeout.hard.1s
+      - timeout.idle.unused
+      - punt.*.timeout-2s
+      - punt.learnt.resumes
+      - punt.controller.*
+    quick: true
   timeout-wraps: [timeout.hard.long]
   idle-never-expires:
     - timeout.idle.unused
@@ -269,6 +278,25 @@ faults:
     - punt.arp.gratuitous-*
     - punt.arp.replies-printed
 variants:
+  absent-counters: [meter.stats.input, meter.stats.flow, timeout.removed.duration, timeout.removed.counters]
+  rate-steps: [meter.rate.step-*, meter.rate.kbps-1m, meter.rate.pktps-100, meter.modify.slower, split.rate.two-unequal]
+  no-burst-flag: [meter.rate.kbps-10m, meter.rate.under-kbps, meter.sharing.one-meter, meter.stats.band, meter.table.read-back-packets]
+  packet-rates-only: [meter.modify.slower, meter.sharing.independent, meter.stats.input, meter.table.read-back-modified, dscp.dialect]
+  ipv4-only-table: [meter.sharing.independent, meter.rate.replay, meter.rate.iperf-udp, timeout.hard.1s, punt.controller.subnet-route]
+  table-of-100: [timeout.idle.unused, timeout.idle.re-add]
+  table-of-500: [timeout.listed.many]
+  slow-flow-mods: [timeout.idle.after-traffic, timeout.idle.modify]
+  slow-control-channel: [timeout.hard.table-and-wire, timeout.idle.unused]
+  late-packet-ins: [meter.sharing.controller, punt.snat-tcp.first-frame]
+  stats-ignore-cookie: [timeout.zero.permanent, punt.arp.held-back]
+  no-wildcard-sampling:
+    cases: [sampling.flow.truth]
+    wants: unsupported
+  flushes-table:
+    cases: [timeout.hard.5s, timeout.zero.permanent]
+    wants: inconclusive
+  chatter: [rig.quiet, meter.rate.replay]
+  spanning-tree: [rig.ports]
   burst-read-back:
     - meter.table.read-back*
     - meter.table.error-meter-exists
@@ -323,7 +351,7 @@ variants:
   no-packet-rates: [meter.table.features]
   no-vendor-extensions:
     cases: [limiter.table.capabilities, sampling.flow.truth]
-    isLack: true
+    wants: unsupported
   hp-tables: [dscp.dialect, dscp.pipeline.next-table]
   hp-meters: [dscp.af.af1-level-1, meter.table.error-out-of-bands]
   sampler-even-skips: [sampling.sflow.gaps, sampling.sflow.bias-position]

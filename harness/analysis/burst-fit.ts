@@ -72,9 +72,9 @@ export function fitBurst(
     .map((red) => greatestSize(mayHavePaid, red, refill, rate.low))
     .sort((a, b) => a - b)[AGREEING_REDS - 1];
   if (ceiling === undefined) {
-    // The train never emptied the bucket: this stands for "that much or more".
+    // The train never emptied the bucket.
     const offered = [...events, ...doubtful].reduce((total, { cost }) => total + cost, 0);
-    return { value: low, low, high: offered };
+    return { value: low, low, high: offered, isAtLeast: true };
   }
   return { value: (low + ceiling) / 2, low: Math.min(low, ceiling), high: Math.max(low, ceiling) };
 }

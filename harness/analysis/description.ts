@@ -21,8 +21,22 @@ const foreignStream = stream.extend({
   sourcePort: z.number().optional(),
 });
 
+/** How frames usually fare between the ports. */
+export const pathSchema = z.object({
+  /** The least that a small frame takes. */
+  delaySeconds: z.number(),
+  /** How much longer a frame may take when nothing stalls. */
+  spreadSeconds: z.number(),
+  /** How long after a later frame of another flow one has come out. */
+  overtakeSeconds: z.number(),
+});
+
+export type Path = z.infer<typeof pathSchema>;
+
 export const trialDescriptionSchema = z.object({
   nonce: z.number(),
+  /** Without it, the path is taken to be instant and in order, as the first release did. */
+  path: pathSchema.optional(),
   streams: z.array(z.discriminatedUnion('kind', [numberedStream, foreignStream])),
   /** The capture's interfaces: the switch port that each one faces, and what it could not record. */
   taps: z.array(z.object({ source: z.string(), port: z.number(), dropped: z.number() })),

@@ -1,5 +1,4 @@
 // A trial seen as the work of one meter band.
-import { required } from '../system/required.js';
 import type { BucketEvent, BucketHistory } from './bucket-events.js';
 import { fitBurst, worstBunching } from './burst-fit.js';
 import { derivedFrom } from './derivation/derivation.js';
@@ -9,7 +8,7 @@ import { CLOCK_SKEW, fitRate, type Nominal } from './rate-fit.js';
 import { onsetOfReds, strayShareBound } from './stray-loss.js';
 import type { FrameFate } from './trace.js';
 import type { Trial } from './trial.js';
-import type { Estimate } from './verdict.js';
+import { type Estimate, spanning } from './verdict.js';
 
 export interface Policer extends Nominal {
   unit: 'kbps' | 'pktps';
@@ -25,7 +24,7 @@ export interface PlottedEstimate extends Estimate {
   plot: BucketPlot;
 }
 
-const units = {
+export const policerUnits = {
   kbps: { rate: 'kbit/s', amount: 'kbit' },
   pktps: { rate: 'packets/s', amount: 'packets' },
 } as const;
@@ -79,13 +78,9 @@ function overEachOverhead(
 ): PlottedEstimate {
   const overheads = policer.unit === 'kbps' ? policer.overheadBytes : [0];
   const histories = overheads.map((bytes) => historyOf(trial, policer, bytes));
-  const fits = histories.map(fit);
   return {
-    value: required(fits[0], 'The overhead').value,
-    low: Math.min(...fits.map(({ low }) => low)),
-    high: Math.max(...fits.map(({ high }) => high)),
-    unit,
-    plot: bucketPlot(histories[0]?.events ?? [], policer, units[policer.unit].amount),
+    ...spanning(histories.map(fit), unit),
+    plot: bucketPlot(histories[0]?.events ?? [], policer, policerUnits[policer.unit].amount),
   };
 }
 
@@ -102,7 +97,7 @@ function derivedBy(
 
 /** The rate at which frames found tokens and came out. */
 export function passedRate(trial: Trial, policer: Policer): PlottedEstimate {
-  const rate = overEachOverhead(trial, policer, units[policer.unit].rate, (history) =>
+  const rate = overEachOverhead(trial, policer, policerUnits[policer.unit].rate, (history) =>
     fitRate(history, policer),
   );
   return derivedBy('passed-rate', trial, policer, rate);
@@ -127,7 +122,7 @@ export function refillStepSeconds(trial: Trial, policer: Policer): number {
 
 /** The bucket must have been full when the streams began. */
 export function policedBurst(trial: Trial, policer: Policer): PlottedEstimate {
-  const burst = overEachOverhead(trial, policer, units[policer.unit].amount, (history) =>
+  const burst = overEachOverhead(trial, policer, policerUnits[policer.unit].amount, (history) =>
     // The measured rate, so that a wrong rate is not reported as a wrong burst.
     fitBurst(history.events, fitRate(history, policer), history.doubtful),
   );

@@ -141,9 +141,9 @@ export function fitRate(history: BucketHistory, nominal: Nominal): RateFit {
   const [first, last] = [events[0], events.at(-1)];
   const seconds = first && last ? last.doneAt - first.sentAt : 0;
   const stepSeconds = refillStepBound(refillCorners(findCorners(events)));
-  // No trial can show a rate above what it offered: this stands for "that much or more".
+  // No trial can show a rate above what it offered.
   const beyondReach = Math.max(REACH * nominal.rate, seconds > 0 ? totalCost(events) / seconds : 0);
-  if (!(seconds > 0)) return { value: 0, low: 0, high: beyondReach, stepSeconds };
+  if (!(seconds > 0)) return { value: 0, low: 0, high: beyondReach, isAtLeast: true, stepSeconds };
 
   const passed = totalCost(events.filter((event) => event.passed));
   const largestBucket = Math.max(LARGEST_BUCKET_SECONDS * nominal.rate, REACH * burst);
@@ -158,7 +158,13 @@ export function fitRate(history: BucketHistory, nominal: Nominal): RateFit {
   );
   const spells = drainedSpells(history, fillRate, capacity);
   if (spells.length === 0) {
-    return { value: passed / seconds, low: leastRate, high: beyondReach, stepSeconds };
+    return {
+      value: passed / seconds,
+      low: leastRate,
+      high: beyondReach,
+      isAtLeast: true,
+      stepSeconds,
+    };
   }
 
   const bounds = spells.map((spell) => boundsOf(spell, stepSeconds));
@@ -174,5 +180,5 @@ export function fitRate(history: BucketHistory, nominal: Nominal): RateFit {
   const low = edge(fits, best, 0) * (1 - CLOCK_SKEW);
   const high = edge(fits, best, beyondReach) * (1 + CLOCK_SKEW);
   const value = Math.min(high, Math.max(low, slopeThrough(corners) ?? passed / seconds));
-  return { value, low, high, stepSeconds };
+  return { value, low, high, isAtLeast: high >= beyondReach, stepSeconds };
 }

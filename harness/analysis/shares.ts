@@ -1,6 +1,4 @@
 // A trial seen as the work of a chain of meters, each of which takes its part and hands on the rest.
-import { Disturbed } from '../system/errors.js';
-import { required } from '../system/required.js';
 import type { BucketEvent } from './bucket-events.js';
 import { worstBunching } from './burst-fit.js';
 import { derivedFrom } from './derivation/derivation.js';
@@ -10,7 +8,7 @@ import { frameCost } from './policing.js';
 import { fitRate } from './rate-fit.js';
 import type { FrameFate } from './trace.js';
 import type { Trial } from './trial.js';
-import { type Estimate, exactly } from './verdict.js';
+import { type Estimate, exactly, spanning } from './verdict.js';
 
 /** A part is told from the others by the port and the DSCP with which it comes out. */
 export interface Share {
@@ -70,9 +68,7 @@ export class Shares {
       .slice(0, -TAIL_FRAMES)
       .filter((frame) => isLost(frame) && !frame.doubtful).length;
     if (missing > 0 && certain === 0)
-      throw new Disturbed(
-        `${missing} frames vanished while others were held up. Free the processor.`,
-      );
+      throw this.trial.disturbed(`${missing} frames vanished while others were held up.`);
     return this.derivedBy('shares-lost', {
       value: missing,
       low: certain,
@@ -102,13 +98,7 @@ export class Shares {
     const fits = this.habits.overheadBytes.map((overhead) =>
       fitRate({ events: this.eventsAt(part, overhead), breaks }, { rate, burst }),
     );
-    const filled = {
-      value: required(fits[0], 'The overhead').value,
-      low: Math.min(...fits.map(({ low }) => low)),
-      high: Math.max(...fits.map(({ high }) => high)),
-      unit: 'kbit/s',
-    };
-    return this.derivedBy('share-rate', filled, part);
+    return this.derivedBy('share-rate', spanning(fits, 'kbit/s'), part);
   }
 
   /** The steady rate of a part that takes what the earlier ones leave, if those are full. */
@@ -122,9 +112,9 @@ export class Shares {
     return filled.reduce(
       (left, { value, low, high }) => ({
         ...left,
-        value: left.value - value,
-        low: left.low - high,
-        high: left.high - low,
+        value: Math.max(0, left.value - value),
+        low: Math.max(0, left.low - high),
+        high: Math.max(0, left.high - low),
       }),
       exactly(offered, 'kbit/s'),
     );
@@ -137,7 +127,7 @@ export class Shares {
     const { overheadBytes, stepSeconds } = this.habits;
     const needed = worstBunching(this.eventsAt(part, Math.max(...overheadBytes)), kbps);
     if (spilled > 0 && needed + kbps * stepSeconds > SAFE_FILL * burst)
-      throw new Disturbed('A stall bunched the frames beyond the burst. Free the processor.');
+      throw this.trial.disturbed('The frames may have bunched beyond the burst.');
     return this.derivedBy('share-spilled', exactly(spilled, 'frames'), part);
   }
 

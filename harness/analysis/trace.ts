@@ -1,8 +1,10 @@
 // From captures to the fate of every frame.
 import type { CapturedFrame } from '../packet/captured-frame.js';
+import { controlProtocolOf } from '../packet/control-protocols.js';
 import { isLinkLocalControl, locateHeaders } from '../packet/headers.js';
 import { findTagOffset, readTag, tagAt } from '../packet/tag.js';
-import type { ForeignStream, TrialDescription } from './description.js';
+import type { ForeignStream, Path, TrialDescription } from './description.js';
+import { INSTANT_PATH, steadyDelays } from './path.js';
 
 export interface Arrival {
   port: number;
@@ -22,7 +24,7 @@ export interface FrameFate {
   data: Buffer;
   /** Empty if the frame never came out. */
   arrivals: Arrival[];
-  /** By now the switch had dealt with it: it had come out, or a frame sent after it had. */
+  /** By now the switch had dealt with it: it had come out, or a frame sent after it had. Steady delay is left out. */
   doneAt: number;
   /** It vanished where the rig may have lost it, so its loss says nothing about the switch. */
   doubtful: boolean;
@@ -42,8 +44,13 @@ export interface Trace {
 /** A software switch's receive queue can overflow with as few full-size frames as twice this. */
 const RISKY_BACKLOG_FRAMES = 32;
 
-function belongsTo({ sourcePort }: ForeignStream, data: Buffer): boolean {
-  if (sourcePort === undefined) return !isLinkLocalControl(data);
+function belongsTo(
+  { sourcePort }: ForeignStream,
+  data: Buffer,
+  { path }: TrialDescription,
+): boolean {
+  // The first release, which stored no path, replayed vendors' control frames like any other.
+  if (sourcePort === undefined) return !(path ? controlProtocolOf(data) : isLinkLocalControl(data));
   const offset = locateHeaders(data)?.transportOffset;
   return (
     offset !== undefined && offset + 2 <= data.length && data.readUInt16BE(offset) === sourcePort
@@ -110,7 +117,7 @@ function pairSightings(captured: readonly CapturedFrame[], description: TrialDes
       if (fate) fate.arrivals.push(sighting);
       else if (port !== stream.from) outOfOrder.push([sent, tag.sequence, sighting]);
       else sent.set(tag.sequence, depart(stream.name, stream.kind === 'witness', sighting));
-    } else if (foreign && belongsTo(foreign, frame.data)) {
+    } else if (foreign && belongsTo(foreign, frame.data, description)) {
       const key = contentKey(frame);
       const twins = inFlight.get(key) ?? [];
       inFlight.set(key, twins);
@@ -130,23 +137,31 @@ function pairSightings(captured: readonly CapturedFrame[], description: TrialDes
   return trace;
 }
 
-function markDoneTimes(frames: readonly FrameFate[]): void {
+function markDoneTimes(frames: readonly FrameFate[], path: Path | undefined): void {
+  const steady = path && steadyDelays(frames);
+  const { overtakeSeconds } = path ?? INSTANT_PATH;
   let nextArrival = Infinity;
   for (const fate of frames.toReversed()) {
-    const own = fate.arrivals[0]?.at;
-    fate.doneAt = own ?? nextArrival;
+    const [first] = fate.arrivals;
+    const own = first && first.at - (steady?.get(first.port) ?? 0);
+    fate.doneAt = own ?? nextArrival + overtakeSeconds;
     nextArrival = Math.min(nextArrival, own ?? Infinity);
   }
 }
 
 /** Gives the number of unexplained losses. */
-function markDoubtful(frames: readonly FrameFate[]): number {
+function markDoubtful(frames: readonly FrameFate[], path: Path = INSTANT_PATH): number {
+  // Frames that take no longer than usual are on their way, and fill no queue.
+  const usualSeconds = path.spreadSeconds + path.overtakeSeconds;
   let unexplained = 0;
   let sinceGoodWitness: FrameFate[] = [];
   let witnessLost = false;
   let oldestWaiting = 0;
   frames.forEach((fate, index) => {
-    while (oldestWaiting < index && (frames[oldestWaiting]?.doneAt ?? 0) <= fate.sentAt)
+    while (
+      oldestWaiting < index &&
+      (frames[oldestWaiting]?.doneAt ?? 0) <= fate.sentAt + usualSeconds
+    )
       oldestWaiting++;
     if (fate.arrivals.length === 0) {
       fate.doubtful = index - oldestWaiting >= RISKY_BACKLOG_FRAMES || fate.doneAt === Infinity;
@@ -171,8 +186,8 @@ export function buildTrace(
   const trace = pairSightings(captured, description);
   for (const from of new Set(description.streams.map((stream) => stream.from))) {
     const queue = trace.frames.filter((fate) => fate.from === from);
-    markDoneTimes(queue);
-    trace.unexplainedLosses += markDoubtful(queue);
+    markDoneTimes(queue, description.path);
+    trace.unexplainedLosses += markDoubtful(queue, description.path);
   }
   return trace;
 }

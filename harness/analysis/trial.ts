@@ -1,15 +1,17 @@
 import { ReservedPort } from '../openflow/reserved.js';
 import type { CapturedFrame } from '../packet/captured-frame.js';
-import { Disturbed } from '../system/errors.js';
+import { Breach, Disturbed, Inconclusive } from '../system/errors.js';
 import { derivedFrom } from './derivation/derivation.js';
 import type { TrialDescription } from './description.js';
+import { BUSY_ADVICE, causeShownBy } from './disturbance.js';
 import { type FrameRule, meetsRule } from './frame-rule.js';
 import { sendingSeconds } from './order-statistics.js';
 import { mayBeChance, strayShareBound } from './stray-loss.js';
 import { type Arrival, buildTrace, type FrameFate, type Trace } from './trace.js';
 import { type Estimate, exactly } from './verdict.js';
 
-const BUSY_ADVICE = 'Free the processor, or use a faster host.';
+/** With a VLAN tag. Longer frames need ports that are set up for them. */
+const LONGEST_STANDARD_BYTES = 1518;
 /** A sender that needs this much longer than planned did not offer the load. */
 const SLOWEST_PACE = 1.15;
 const PACE_GRACE_SECONDS = 0.02;
@@ -93,11 +95,11 @@ export class Trial {
       const sent = this.frames(stream.name);
       if (stream.kind === 'witness' && sent.every((fate) => fate.arrivals.length === 0)) {
         throw new Disturbed(
-          `No unmetered frame from port ${stream.from} came through. Check the cables.`,
+          `No unmetered frame from port ${stream.from} came through. Check the switch and the cables.`,
         );
       }
       if (stream.kind === 'foreign') this.requireRecognised(sent.length);
-      else if (stream.planned) requireOffered(stream.name, sent, stream.planned);
+      else if (stream.planned) this.requireOffered(stream.name, sent, stream.planned);
     }
   }
 
@@ -115,10 +117,45 @@ export class Trial {
   requireLossless(): void {
     const doubtful = this.trace.frames.filter((fate) => fate.doubtful).length;
     if (doubtful > 0) {
-      throw new Disturbed(
-        `${doubtful} frames vanished while unmetered ones were lost or held up. ${BUSY_ADVICE}`,
+      throw this.disturbed(
+        `${doubtful} frames vanished while unmetered ones were lost or held up.`,
       );
     }
+  }
+
+  /** Throws if the switch dropped every frame of the streams, while the witness came through. */
+  requireDelivery(...names: string[]): void {
+    const sent = this.frames(...names);
+    if (sent.some(({ arrivals }) => arrivals.length > 0) || this.lost(...names).low === 0) return;
+    if (sent.every(({ bytes }) => bytes > LONGEST_STANDARD_BYTES))
+      throw new Inconclusive(
+        `No frame of over ${LONGEST_STANDARD_BYTES} bytes came out, though small ones did. Raise the MTU of the switch's ports.`,
+      );
+    const passed = this.witnesses.filter(({ arrivals }) => arrivals.length > 0).length;
+    throw new Breach(
+      "the case's frames come out",
+      `none of ${sent.length} did, while ${passed} unmetered frames came through the same ports`,
+    );
+  }
+
+  /** The error for a trial that says nothing: `what` happened, and then what the witness shows of why. */
+  disturbed(what: string): Disturbed {
+    return new Disturbed(`${what} ${causeShownBy(this.witnesses)}`);
+  }
+
+  private requireOffered(
+    name: string,
+    sent: FrameFate[],
+    planned: { frames: number; seconds: number },
+  ): void {
+    if (sent.length !== planned.frames)
+      throw this.disturbed(
+        `Of ${planned.frames} frames in "${name}", ${sent.length} were seen going in.`,
+      );
+    const seconds = sendingSeconds(sent);
+    if (seconds <= planned.seconds * SLOWEST_PACE + PACE_GRACE_SECONDS) return;
+    const share = Math.round((100 * planned.seconds) / seconds);
+    throw this.disturbed(`Only ${share}% of the load of "${name}" went onto the link.`);
   }
 
   private requireRecognised(sent: number): void {
@@ -127,25 +164,6 @@ export class Trial {
     throw new Disturbed(
       `${this.strays.length} frames came out that were not seen going in. ` +
         'Turn off the offloads of the test interfaces: ethtool -K NAME gro off lro off tso off.',
-    );
-  }
-}
-
-function requireOffered(
-  name: string,
-  sent: FrameFate[],
-  planned: { frames: number; seconds: number },
-): void {
-  if (sent.length !== planned.frames) {
-    throw new Disturbed(
-      `Of ${planned.frames} frames in "${name}", ${sent.length} were seen going in. ${BUSY_ADVICE}`,
-    );
-  }
-  const seconds = sendingSeconds(sent);
-  if (seconds > planned.seconds * SLOWEST_PACE + PACE_GRACE_SECONDS) {
-    const share = Math.round((100 * planned.seconds) / seconds);
-    throw new Disturbed(
-      `The sender reached only ${share}% of the load of "${name}". ${BUSY_ADVICE}`,
     );
   }
 }

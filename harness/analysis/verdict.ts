@@ -1,3 +1,5 @@
+import { required } from '../system/required.js';
+
 export const verdicts = ['pass', 'fail', 'unsupported', 'inconclusive', 'error'] as const;
 
 export type Verdict = (typeof verdicts)[number];
@@ -8,6 +10,29 @@ export interface Estimate {
   low: number;
   high: number;
   unit: string;
+  /** The trial set no upper bound. `high` is then only as far as it looked. */
+  isAtLeast?: boolean;
+}
+
+/** JSON has no infinity. No rate or burst can be set to more than this. */
+const NO_UPPER_BOUND = 2 ** 32 - 1;
+
+/** As a result records it, so that its interval holds the truth. */
+export function asRecorded({ value, low, high, unit, isAtLeast }: Estimate): Estimate {
+  return isAtLeast
+    ? { value, low, high: Math.max(high, NO_UPPER_BOUND), unit, isAtLeast }
+    : { value, low, high, unit };
+}
+
+/** One estimate that holds whichever of these is the true one. Its value is the first one's. */
+export function spanning(fits: readonly Omit<Estimate, 'unit'>[], unit: string): Estimate {
+  return {
+    value: required(fits[0], 'An estimate').value,
+    low: Math.min(...fits.map(({ low }) => low)),
+    high: Math.max(...fits.map(({ high }) => high)),
+    unit,
+    isAtLeast: fits.some(({ isAtLeast }) => isAtLeast) || undefined,
+  };
 }
 
 /** A missing bound is open. */

@@ -1,6 +1,6 @@
 // Works one case's figures, limits and verdicts out again, and says where the record differs.
 import type { Evidence } from '../analysis/derivation/rework.js';
-import { judge, type Limits } from '../analysis/verdict.js';
+import { asRecorded, judge, type Limits } from '../analysis/verdict.js';
 import type { CaseResult } from '../report/record.js';
 import { messageOf } from '../system/errors.js';
 import { formatEstimate, formatLimits } from '../verdicts/figures.js';
@@ -27,8 +27,13 @@ async function figureProblem(stated: Measurement, evidence: Evidence): Promise<s
   try {
     const rework = methods.get(derivation.method);
     if (!rework) throw new Error(`this switchproof has no method "${derivation.method}"`);
-    const found = await rework(derivation, evidence);
-    const agrees = (['value', 'low', 'high'] as const).every((at) => isSame(found[at], stated[at]));
+    // The first release recorded how far a trial had looked as a bound, and let a rate fall below 0.
+    const worked = await rework(derivation, evidence);
+    const found = asRecorded({ ...worked, isAtLeast: worked.isAtLeast && stated.isAtLeast });
+    const least = derivation.method === 'share-left' ? 0 : -Infinity;
+    const agrees = (['value', 'low', 'high'] as const).every((at) =>
+      isSame(found[at], Math.max(least, stated[at])),
+    );
     if (agrees && found.unit === stated.unit) return undefined;
     const words = [stated, { ...stated, ...found }].map(formatEstimate);
     const [said, shown] =

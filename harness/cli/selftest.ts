@@ -4,11 +4,13 @@ import type { Command } from 'commander';
 import { matrixSummary, rowLines, selftestStatus } from '../report/matrix.js';
 import { freshFolder } from '../runner/job.js';
 import { selftest } from '../selftest/selftest.js';
-import { readSubjects, subjectNamed } from '../selftest/subjects.js';
+import { behindHabits, readSubjects, subjectNamed } from '../selftest/subjects.js';
+import { InputError } from '../system/errors.js';
 import { wholeNumberFrom } from './arguments.js';
 
 interface SelftestOptions {
   quick?: boolean;
+  habits?: boolean;
   list?: boolean;
   jobs: number;
   out?: string;
@@ -23,11 +25,16 @@ Exit status: 0 all well, 1 a fault was missed or a variant failed, 2 bad usage, 
 
 async function runSelftest(
   names: string[],
-  { quick, list, jobs, out }: SelftestOptions,
+  { quick, habits, list, jobs, out }: SelftestOptions,
 ): Promise<void> {
   const subjects = readSubjects();
   const named = [...new Set(names)].map((name) => subjectNamed(subjects, name));
-  const chosen = named.length > 0 ? named : subjects.filter((subject) => !quick || subject.quick);
+  const picked = named.length > 0 ? named : subjects.filter((subject) => !quick || subject.quick);
+  const chosen = habits ? behindHabits(picked) : picked;
+  if (chosen.length === 0)
+    throw new InputError(
+      'None of these is a fault of rate, burst, remark or timeout, which --habits needs.',
+    );
   if (list) {
     for (const { kind, name, summary } of chosen)
       console.log(`${kind.padEnd(8)}${name.padEnd(32)} ${summary}`);
@@ -50,6 +57,10 @@ export function addSelftestCommand(program: Command): void {
     .description('show that the cases fail a faulty switch and pass a lawful one')
     .argument('[names...]', 'faults and variants of the reference switch (default: all)')
     .option('--quick', 'only a few of each')
+    .option(
+      '--habits',
+      'the faults of rate, burst, remark and timeout, behind the habits of hardware',
+    )
     .option('--list', 'name them without running them')
     .option(
       '--jobs <count>',

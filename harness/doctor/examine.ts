@@ -21,16 +21,19 @@ import { leftoversOf } from '../system/undo-log-file.js';
 import { UndoLog } from '../system/undo-log.js';
 import { type Isolation, prepareSandbox } from '../testbed/sandbox.js';
 import {
+  assembleTestbed,
   connectTo,
   type ControlConnection,
   driverSiteOf,
   greet,
   openTestbed,
+  type Testbed,
   usableTables,
 } from '../testbed/testbed.js';
 import { checkCables } from './cables.js';
 import { Checklist, type Tally } from './checklist.js';
 import { checkHostLinks, checkSwitchPorts, type ListedCable } from './ports.js';
+import { printTraits } from './traits.js';
 
 export interface DoctorTask extends SessionRequest {
   /** The listed interfaces on which frames may be sent. */
@@ -80,8 +83,9 @@ async function examineSwitch(
   device: StartedDevice,
   openflow: ControlConnection | undefined,
   cables: ListedCable[],
+  assemble: () => Promise<Omit<Testbed, 'close'>>,
 ): Promise<void> {
-  const { task, checklist, interrupt } = examination;
+  const { task, checklist, interrupt, runtimeDir } = examination;
   const { topology } = task;
   const isOwn = topology.driver.isVirtual;
   const usable = isOwn ? cables.map((one) => one.interface) : task.spare;
@@ -99,6 +103,7 @@ async function examineSwitch(
   const held = await checklist.attempt('Flows', () =>
     isOwn ? ownSwitch(channel) : checkRules(examination, openflow, tables),
   );
+  const session = { isOpen: false };
   try {
     const linked = await checkHostLinks(checklist, usable, interrupt);
     const known = await checkSwitchPorts(checklist, channel, cables, topology.loops);
@@ -107,8 +112,20 @@ async function examineSwitch(
       await checklist.attempt('Cables', () =>
         checkCables(checklist, { channel, table: tables[0] ?? 0, cables, linked, known }),
       );
+    if (!held || checklist.tally.problems > 0 || held.foreign.length > 0) {
+      checklist.skipped(
+        'Traits',
+        "They are measured once no problem is left, and no one else's flows.",
+      );
+      return;
+    }
+    await checklist.attempt('Traits', async () => {
+      const testbed = await assemble();
+      session.isOpen = true;
+      await printTraits(checklist, { ...task, runtimeDir, interrupt }, testbed, held);
+    });
   } finally {
-    for (const problem of (await held?.handBack(channel)) ?? [])
+    for (const problem of session.isOpen || !held ? [] : await held.handBack(channel))
       checklist.problem('Flows', problem);
   }
 }
@@ -119,7 +136,9 @@ async function examineVirtual(examination: Examination): Promise<void> {
   try {
     checklist.ok('Testbed', `${task.topology.name} starts, in namespaces of its own`);
     const cables = testbed.ports.map((one) => ({ ...one, place: 'The testbed' }));
-    await examineSwitch(examination, testbed.device, testbed.openflow, cables);
+    await examineSwitch(examination, testbed.device, testbed.openflow, cables, () =>
+      Promise.resolve(testbed),
+    );
   } finally {
     await testbed.close();
   }
@@ -173,11 +192,9 @@ async function examineCabled(examination: Examination): Promise<void> {
         ...one,
         place: task.topology.ports[index]?.places.port ?? 'The topology',
       }));
-      await examineSwitch(
-        examination,
-        device,
-        channel && (await greet(capability, channel)),
-        cables,
+      const openflow = channel && (await greet(capability, channel));
+      await examineSwitch(examination, device, openflow, cables, () =>
+        assembleTestbed(task.topology, device, openflow),
       );
     } else {
       await checkHostLinks(checklist, task.spare, interrupt);

@@ -4,10 +4,14 @@ import type { Channel } from '../openflow/channel.js';
 import { matchedValue } from '../openflow/match.js';
 import { flowMessage, type FlowSpec, outputTo, toController } from '../openflow/rules.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
+import { isSpanningTree } from '../packet/control-protocols.js';
 import { readTag } from '../packet/tag.js';
 import { RIG_COOKIE } from '../session/cookies.js';
+import { findTableLimits, matchOfRigFrame, type TableLimits } from '../session/table-limits.js';
 import { RigError } from '../system/errors.js';
-import { witnessAddress } from '../traffic/cable.js';
+import { pollUntil } from '../system/waiting.js';
+import { signalFrame, witnessFrame } from '../traffic/cable.js';
+import { overhearProtocols, SPANNING_TREE_MS } from '../traffic/chatter.js';
 import { Prober } from '../traffic/prober.js';
 
 export interface Trace {
@@ -31,10 +35,10 @@ export interface TracingOptions {
 
 /** Above any flow of the switch's owner, which may stay: these match only the probes' addresses. */
 const PRIORITY = 0xffff;
-const TO_CONTROLLER = '06:53:ff:ff:ff:01';
+const TO_CONTROLLER = signalFrame(1);
 /** Two rounds of 64 interfaces in a second stay near HP's 100 packet-ins a second. */
 const ROUND_MS = { least: 150, anInterface: 10 };
-/** Spanning tree, a slow first flow or a busy host may hold frames back, so later rounds are longer. */
+/** A slow first flow or a busy host may hold frames back, so later rounds are longer. */
 const LATER_ROUNDS = [1, 2, 4, 8, 8];
 /** A switch sends no frame back out of the port where it came in, so one sender is not enough. */
 const SENDERS = 3;
@@ -49,10 +53,17 @@ async function install(
   return (await channel.attempt(messages)).find(Boolean)?.error;
 }
 
-async function leadOut(options: TracingOptions, ports: readonly number[]): Promise<void> {
+async function leadOut(
+  options: TracingOptions,
+  limits: TableLimits,
+  ports: readonly number[],
+): Promise<void> {
   const error = await install(
     options,
-    ports.map((port) => ({ match: { ethDst: witnessAddress(port) }, actions: [outputTo(port)] })),
+    ports.map((port) => ({
+      match: matchOfRigFrame(witnessFrame(port), limits),
+      actions: [outputTo(port)],
+    })),
   );
   if (error === undefined) return;
   throw new RigError(
@@ -76,14 +87,12 @@ async function round(
     if (tag?.nonce === prober.nonce && port !== undefined) entries.set(tag.sequence, Number(port));
   };
   channel.on('packetIn', onPacketIn);
-  const punts = interfaces.map((_, from) =>
-    prober.send(from, { bytes: 64, ethDst: TO_CONTROLLER }),
-  );
+  const punts = interfaces.map((_, from) => prober.send(from, TO_CONTROLLER));
   const reaching = earlier.flatMap(({ entersAt }, from) => (entersAt === undefined ? [] : [from]));
   const senders = [...new Set([...reaching, ...interfaces.keys()])].slice(0, SENDERS);
   const outputs = exits.map((port) => ({
     port,
-    probes: senders.map((from) => prober.send(from, { bytes: 1514, ethDst: witnessAddress(port) })),
+    probes: senders.map((from) => prober.send(from, { ...witnessFrame(port), bytes: 1514 })),
   }));
   await sleep(ROUND_MS.least * slowness + ROUND_MS.anInterface * interfaces.length);
   await channel.barrier();
@@ -105,14 +114,15 @@ async function round(
 /** Its flows carry the rig's cookie, and are the caller's to remove. */
 export async function traceCables(options: TracingOptions): Promise<Trace[]> {
   const exits = [...options.ports];
-  await leadOut(options, exits);
-  const match = { ethDst: TO_CONTROLLER };
+  const [somePort = 1] = exits;
+  const limits = await findTableLimits(options.channel, options.table, somePort);
+  await leadOut(options, limits, exits);
+  const match = matchOfRigFrame(TO_CONTROLLER, limits);
   // Without packet-ins, the listed ports are still told apart by what comes out of them.
   if ((await install(options, [{ match, actions: [toController()] }])) !== undefined)
     await install(options, [{ match }]);
-  const prober = await Prober.start(
-    options.interfaces.map((name, port) => ({ port, interface: name })),
-  );
+  const cables = options.interfaces.map((name, port) => ({ port, interface: name }));
+  const prober = await Prober.start(cables);
   const isSettled = ({ entersAt, hears, leaksTo }: Trace): boolean =>
     entersAt !== undefined &&
     leaksTo.length === 0 &&
@@ -125,6 +135,15 @@ export async function traceCables(options: TracingOptions): Promise<Trace[]> {
     );
   try {
     let best = await round(options, prober, exits, [], 1);
+    const isSilent = ({ entersAt, hears }: Trace): boolean =>
+      entersAt === undefined && hears.length === 0;
+    if (best.some(isSilent) && (await overhearProtocols(cables)).some(isSpanningTree)) {
+      const forwards = async (): Promise<boolean> => {
+        best = await round(options, prober, exits, best, 1);
+        return !best.some(isSilent);
+      };
+      await pollUntil(forwards, SPANNING_TREE_MS, 1000);
+    }
     for (const slowness of LATER_ROUNDS) {
       if (best.every(isSettled)) break;
       const unlisted = new Set(
@@ -133,7 +152,7 @@ export async function traceCables(options: TracingOptions): Promise<Trace[]> {
         ),
       );
       exits.push(...unlisted);
-      await leadOut(options, [...unlisted]);
+      await leadOut(options, limits, [...unlisted]);
       const next = await round(options, prober, exits, best, slowness);
       // One stall of this host must not undo what an earlier round has shown.
       if (gaps(next) <= gaps(best)) best = next;

@@ -23,21 +23,29 @@ export async function turnOffloadsOff(
   ]);
 }
 
-/** Only for use inside the testbed's own network namespace, with which the cables vanish. */
-export async function layVirtualCables(count: number): Promise<VirtualCable[]> {
-  const cables = Array.from({ length: count }, (_, index) => ({
+export function namedCables(count: number): VirtualCable[] {
+  return Array.from({ length: count }, (_, index) => ({
     port: index + 1,
     interface: `host${index + 1}`,
     switchInterface: `port${index + 1}`,
   }));
-  const ends = cables.flatMap((cable) => [cable.interface, cable.switchInterface]);
+}
+
+/** Only for use inside the testbed's own network namespace, with which the pairs vanish. */
+export async function layVeths(pairs: readonly [string, string][]): Promise<void> {
+  const ends = pairs.flat();
   const commands = [
     'link set lo up',
-    ...cables.map((one) => `link add ${one.interface} type veth peer name ${one.switchInterface}`),
+    ...pairs.map(([one, other]) => `link add ${one} type veth peer name ${other}`),
     ...ends.map((name) => `link set ${name} up`),
   ];
   await runProgram('ip', ['-batch', '-'], { input: commands.join('\n') });
   await Promise.all(ends.map((name) => turnOffloadsOff(name)));
+}
+
+export async function layVirtualCables(count: number): Promise<VirtualCable[]> {
+  const cables = namedCables(count);
+  await layVeths(cables.map((cable) => [cable.interface, cable.switchInterface]));
   return cables;
 }
 

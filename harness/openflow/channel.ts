@@ -25,9 +25,12 @@ export class Refusal extends HarnessError {
   }
 }
 
+export const WELL_FORMED_RULE = "the switch's replies are well-formed";
+
 /** The switch sent something that the protocol does not allow at that point. */
 export class BadReply extends HarnessError {
   override readonly name = 'BadReply';
+  override readonly brokenRule = WELL_FORMED_RULE;
 }
 
 interface ChannelEvents {

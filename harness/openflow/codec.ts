@@ -8,6 +8,10 @@ import { OPENFLOW_10, OPENFLOW_13, versionName } from './versions.js';
 
 export const HEADER_BYTES = 8;
 export const MAX_MESSAGE_BYTES = 0xffff;
+/** OpenFlow 1.5. */
+const LATEST_VERSION = 6;
+/** Hello, error and the echoes are alike in every version, and some switches send them in their own. */
+const LAST_SYMMETRIC_CODE = 3;
 
 /** Each wire version has its own table of messages; all of them yield the same `Message` values. */
 const protocols = new Map<number, Variants<Message>>([
@@ -74,6 +78,8 @@ export function readableMessage(bytes: Buffer): Message | undefined {
 
 /** Cuts a TCP stream into whole messages. */
 export class MessageSplitter {
+  /** If it is set, a header of another version shows that the place in the stream has been lost. */
+  version: number | undefined;
   private pending: Buffer = Buffer.alloc(0);
 
   /** Throws `MalformedMessage` at a length after which no next message can be found. */
@@ -84,10 +90,18 @@ export class MessageSplitter {
       if (length < HEADER_BYTES) {
         throw new MalformedMessage('OFPBRC_BAD_LEN', `a message that claims ${length} bytes`);
       }
+      if (!this.mayBeHeader())
+        throw new MalformedMessage('OFPBRC_BAD_VERSION', 'bytes that are no header');
       if (length > this.pending.length) return;
       const message = this.pending.subarray(0, length);
       this.pending = this.pending.subarray(length);
       yield message;
     }
+  }
+
+  private mayBeHeader(): boolean {
+    const [version = 0, code = 0] = this.pending;
+    if (this.version === undefined || version === this.version) return true;
+    return version >= OPENFLOW_10 && version <= LATEST_VERSION && code <= LAST_SYMMETRIC_CODE;
   }
 }

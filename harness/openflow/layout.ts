@@ -1,6 +1,7 @@
 // Building blocks for wire formats: one table of fields serves both encoding and decoding.
 import type { Reader, Writer } from './bytes.js';
 import type { ErrorName } from './errors.js';
+import { ALL_ONES_64 } from './reserved.js';
 
 export interface Layout<T> {
   read(reader: Reader): T;
@@ -27,6 +28,18 @@ export const u64: Layout<bigint> = {
   read: (reader) => reader.take(8).readBigUInt64BE(),
   write: (writer, value) => void writer.extend(8).writeBigUInt64BE(value),
 };
+
+/** A switch sets a counter that it does not keep to all ones. */
+function absentIf<T>(layout: Layout<T>, allOnes: T): Layout<T | undefined> {
+  return converted<T, T | undefined>(
+    layout,
+    (wire) => (wire === allOnes ? undefined : wire),
+    (value) => value ?? allOnes,
+  );
+}
+
+export const counter32 = absentIf(u32, 0xffff_ffff);
+export const counter64 = absentIf(u64, ALL_ONES_64);
 
 export function pad(length: number): Layout<undefined> {
   return {

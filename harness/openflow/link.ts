@@ -14,6 +14,9 @@ export class ChannelLost extends HarnessError {
 /** The two ends have no version in common. */
 export class VersionRefused extends ChannelLost {}
 
+/** The peer sent bytes after which no next message can be found. A new connection may do well. */
+export class Garbled extends ChannelLost {}
+
 const ERROR = 1;
 const ECHO_REQUEST = 2;
 const HELLO_FAILED = 0;
@@ -42,6 +45,8 @@ export class Link extends EventEmitter<LinkEvents> {
   /** Whether the switch dialled us, so that no second connection can be asked for. */
   isIncoming = false;
   lost: ChannelLost | undefined;
+  /** Whether it was the peer that ended the connection. */
+  hasHungUp = false;
   /** `performance.now()` when the peer last sent anything. */
   lastHeardAtMs = performance.now();
   private readonly splitter = new MessageSplitter();
@@ -57,8 +62,12 @@ export class Link extends EventEmitter<LinkEvents> {
     super();
     socket.setNoDelay(true);
     socket.on('data', (chunk: Buffer) => this.receive(chunk));
-    socket.on('error', (error) => this.close(`dropped the connection (${error.message})`));
-    socket.on('close', () => this.close('closed the connection'));
+    const hangUp = (what: string): void => {
+      this.hasHungUp ||= !this.lost;
+      this.close(what);
+    };
+    socket.on('error', (error) => hangUp(`dropped the connection (${error.message})`));
+    socket.on('close', () => hangUp('closed the connection'));
   }
 
   static open(
@@ -91,6 +100,11 @@ export class Link extends EventEmitter<LinkEvents> {
     this.socket.cork();
     this.socket.write(bytes, onSent);
     process.nextTick(() => this.socket.uncork());
+  }
+
+  /** From now on, a header of another version than the agreed one is taken for garbage. */
+  holdToVersion(): void {
+    this.splitter.version = this.version;
   }
 
   /** Whatever is sent from now on waits until `permit` has come. */
@@ -146,7 +160,8 @@ export class Link extends EventEmitter<LinkEvents> {
       return next.done ? undefined : next.value;
     } catch (error) {
       if (!(error instanceof MalformedMessage)) throw error;
-      this.close(`does not speak OpenFlow: ${error.message}`);
+      if (this.version === 0) this.close(`does not speak OpenFlow: ${error.message}`);
+      else this.close(`garbled its messages, with ${error.message}`, Garbled);
       return undefined;
     }
   }

@@ -135,7 +135,14 @@ export interface BandSpec {
   unit: RateUnit;
   rate: number;
   burst?: number;
+  /** The switch has no burst flag. `burst` is what it was seen to choose, and is not sent. */
+  isBurstOwn?: boolean;
   precLevel?: number;
+}
+
+/** The band as it is sent. */
+export function asAsked<Band extends Pick<BandSpec, 'burst' | 'isBurstOwn'>>(band: Band): Band {
+  return band.isBurstOwn ? { ...band, burst: undefined } : band;
 }
 
 export interface MeterSpec {
@@ -156,9 +163,10 @@ export function remark(limit: BandRate & { precLevel: number }): BandSpec {
 
 export function meterMessage(
   meterId: number,
-  { bands, stats }: MeterSpec,
+  spec: MeterSpec,
   command: 'add' | 'modify' = 'add',
 ): MessageOf<'meterMod'> {
+  const bands = spec.bands.map(asAsked);
   const flags: MeterFlag[] = [...new Set(bands.map((band) => band.unit))];
   if (flags.length !== 1) throw new RangeError('A meter needs bands, all in kbps or all in pktps');
   const withBurst = bands.filter((band) => band.burst !== undefined).length;
@@ -166,7 +174,7 @@ export function meterMessage(
     throw new RangeError('The burst flag is per meter: give every band a burst, or none');
   }
   if (withBurst > 0) flags.push('burst');
-  if (stats) flags.push('stats');
+  if (spec.stats) flags.push('stats');
   const wireBands = bands.map(({ type, rate, burst: burstSize = 0, precLevel = 0 }): MeterBand =>
     type === 'drop' ? { type, rate, burstSize } : { type, rate, burstSize, precLevel },
   );

@@ -1,3 +1,4 @@
+import { suggestion } from '../system/suggestion.js';
 import { bytesOf, parseIpv4, parseIpv6, parseMac } from './addresses.js';
 import { internetChecksum, onesComplementSum } from './checksum.js';
 import {
@@ -41,6 +42,26 @@ const MIN_ETHERNET_BYTES = 60;
 const HOP_LIMIT = 64;
 
 type Complete = Required<Omit<FrameSpec, 'vlan'>> & Pick<FrameSpec, 'vlan'>;
+
+const PROTOCOLS = ['udp', 'tcp', 'arp', 'raw'];
+
+/** Cases are run without a check of their types, and a misspelt field would send another frame. */
+function requireKnown(written: FrameSpec, spec: Complete): Complete {
+  const stranger = Object.keys(written).find((field) => !(field in spec));
+  if (stranger !== undefined) {
+    const known = Object.keys(spec);
+    throw new RangeError(
+      `A frame has no field "${stranger}".${suggestion(stranger, known)} It has ${known.join(', ')}`,
+    );
+  }
+  if (!PROTOCOLS.includes(spec.protocol))
+    throw new RangeError(
+      `A frame's protocol must be one of ${PROTOCOLS.join(', ')}, not ${spec.protocol}`,
+    );
+  if (![4, 6].includes(spec.ipVersion))
+    throw new RangeError(`A frame's ipVersion must be 4 or 6, not ${spec.ipVersion}`);
+  return spec;
+}
 
 function withDefaults(spec: FrameSpec): Complete {
   const ipVersion = spec.ipVersion ?? 4;
@@ -112,7 +133,7 @@ export class FrameTemplate {
   private readonly checksum: { offset: number; sumWithoutTag: number } | undefined;
 
   constructor(written: FrameSpec) {
-    const spec = withDefaults(written);
+    const spec = requireKnown(written, withDefaults(written));
     const isIp = spec.protocol === 'udp' || spec.protocol === 'tcp';
     const network = ETHERNET_BYTES + (spec.vlan === undefined ? 0 : VLAN_TAG_BYTES);
     const transport = network + (spec.ipVersion === 6 ? IPV6_BYTES : IPV4_BYTES);

@@ -7,7 +7,9 @@ export interface MatrixRow {
   kind: 'fault' | 'variant';
   name: string;
   summary: string;
-  isLack?: true;
+  /** What a variant's cases must say, if not `pass`. */
+  wants?: 'unsupported' | 'inconclusive';
+  isBehindHabits?: true;
   /** Cases that were inconclusive beside other testbeds. Their cells are from a run alone. */
   runAlone?: string[];
   cells: { id: string; verdict: Verdict; reason: string }[];
@@ -19,7 +21,7 @@ export interface Matrix {
   caseIds: string[];
 }
 
-type Standing = 'caught' | 'accepted' | 'missed' | 'false alarm' | 'undecided';
+type Standing = 'caught' | 'accepted' | 'missed' | 'false alarm' | 'undecided' | 'untestable';
 
 const looks: Record<Standing, Verdict> = {
   caught: 'pass',
@@ -27,17 +29,21 @@ const looks: Record<Standing, Verdict> = {
   missed: 'fail',
   'false alarm': 'fail',
   undecided: 'inconclusive',
+  untestable: 'unsupported',
 };
 
-function wantedOf({ kind, isLack }: MatrixRow): Verdict {
+function wantedOf({ kind, wants }: MatrixRow): Verdict {
   if (kind === 'fault') return 'fail';
-  return isLack ? 'unsupported' : 'pass';
+  return wants ?? 'pass';
 }
 
 export function standingOf(row: MatrixRow): Standing {
-  const verdicts = row.cells.map(({ verdict }) => verdict);
+  const verdicts = row.cells
+    .map(({ verdict }) => verdict)
+    .filter((verdict) => !row.isBehindHabits || verdict !== 'unsupported');
+  if (verdicts.length === 0 && row.cells.length > 0) return 'untestable';
   if (row.kind === 'variant' && verdicts.includes('fail')) return 'false alarm';
-  if (row.isLack && verdicts.includes('pass')) return 'missed';
+  if (row.wants && verdicts.includes('pass')) return 'missed';
   // One case that passes a fault it is meant for is a wrong verdict, whatever the others say.
   if (row.kind === 'fault' && (verdicts.includes('pass') || !verdicts.includes('fail')))
     return 'missed';
@@ -68,7 +74,7 @@ export function rowLines(row: MatrixRow): string {
 /** `isWhole` tells whether every fault was tried, without which unfailed cases mean nothing. */
 export function matrixSummary({ rows, caseIds }: Matrix, isWhole: boolean): string {
   const tally = (kind: MatrixRow['kind'], good: Standing): string => {
-    const own = rows.filter((row) => row.kind === kind);
+    const own = rows.filter((row) => row.kind === kind && standingOf(row) !== 'untestable');
     const others = own.filter((row) => standingOf(row) !== good).map(({ name }) => name);
     const rest = others.length > 0 ? `; not: ${others.join(', ')}` : '';
     return `${own.length - others.length} of ${own.length} ${kind}s ${good}${rest}`;
@@ -78,6 +84,7 @@ export function matrixSummary({ rows, caseIds }: Matrix, isWhole: boolean): stri
       cells.filter(({ verdict }) => kind === 'fault' && verdict === 'fail').map(({ id }) => id),
     ),
   );
+  const untestable = rows.filter((row) => standingOf(row) === 'untestable').map(({ name }) => name);
   const unfailed = caseIds.filter((id) => !failed.has(id));
   const coverage =
     unfailed.length > 0
@@ -87,6 +94,9 @@ export function matrixSummary({ rows, caseIds }: Matrix, isWhole: boolean): stri
     '',
     tally('fault', 'caught'),
     tally('variant', 'accepted'),
+    ...(untestable.length > 0
+      ? [`The switch lacks what these need: ${untestable.join(', ')}`]
+      : []),
     ...(isWhole ? coverage : []),
   ].join('\n');
 }

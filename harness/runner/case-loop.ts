@@ -8,8 +8,9 @@ import type { Incident, Session } from '../session/session.js';
 import { messageOf } from '../system/errors.js';
 import { INTERRUPTED } from '../system/interruption.js';
 import type { CaseProcess } from '../system/process-group.js';
-import { isRigCase } from '../verdicts/cases.js';
-import { SURVIVAL_RULE } from '../verdicts/outcome.js';
+import { isDisruptive, isRigCase } from '../verdicts/cases.js';
+import type { Check } from '../verdicts/measurement.js';
+import { SURVIVAL_RULE, voidOutcome } from '../verdicts/outcome.js';
 import { caseResultOf, noteHeldBack } from './case-result.js';
 import type { Job } from './job.js';
 import { startPlaywright } from './playwright-process.js';
@@ -20,6 +21,7 @@ import { isShipped, projectsOf, type Stage } from './stages.js';
 const LAST_WORD_MS = { inCase: 3000, between: 100 };
 /** Checking the cables and saving take longer than a pattern's case, so those go in batches. */
 const BATCH_MS = 500;
+const MOST_SHOWN = 3;
 
 const WORKER_DIED =
   "A case's process died, and its flows and traffic would have misled the next. Check the host's memory.";
@@ -33,11 +35,31 @@ export interface CaseLoopOptions {
   onResults: (results: CaseResult[]) => void;
 }
 
+/** Silence may be a cut network, so it is laid to a request only in a case that risks a crash. */
+function crashIn({ lastRequests }: Incident, isRisky: boolean): Check[] {
+  const { texts = [], hasHungUp = false } = lastRequests ?? {};
+  if (texts.length === 0 || !(hasHungUp || isRisky)) return [];
+  const more = texts.length > MOST_SHOWN ? ` and ${texts.length - MOST_SHOWN} more` : '';
+  const requests = texts
+    .slice(0, MOST_SHOWN)
+    .map((text) => `\`${text}\``)
+    .join(', ');
+  const seen = `it ${hasHungUp ? 'hung up' : 'fell silent'} on ${requests}${more}`;
+  return [{ rule: SURVIVAL_RULE, held: false, seen }];
+}
+
 /** What a case saw while a cable or the control channel was gone says nothing about the switch. */
-function voided(ended: EndedCase, { reason, isChannelLost }: Incident): EndedCase {
-  const checks = ended.log.checks.filter(({ rule }) => isChannelLost && rule === SURVIVAL_RULE);
-  const ending = { kind: 'error', reason } as const;
-  return { ...ended, log: { ...ended.log, measurements: [], checks, plots: [], ending } };
+function voided(job: Job, ended: EndedCase, incident: Incident): EndedCase {
+  const { reason, isChannelLost } = incident;
+  const crash = crashIn(
+    incident,
+    job.cases.some((one) => one.id === ended.id && isDisruptive(one)),
+  );
+  const own = ended.log.checks.filter(({ rule }) => isChannelLost && rule === SURVIVAL_RULE);
+  const log = { ...ended.log };
+  voidOutcome(log, { kind: 'error', reason });
+  log.checks = crash.length > 0 && (ended.log.ending ?? own.length > 0) ? crash : own;
+  return { ...ended, log };
 }
 
 class CaseLoop implements CaseListener {
@@ -144,7 +166,7 @@ class CaseLoop implements CaseListener {
     try {
       const incident = session.incident();
       const results = cases.map((ended) =>
-        caseResultOf(job, incident ? voided(ended, incident) : ended),
+        caseResultOf(job, incident ? voided(job, ended, incident) : ended),
       );
       const fatal = cases.find(({ log }) => log.ending?.kind === 'fatal')?.log.ending;
       const unsound = results.find((result) => isRigCase(result) && result.verdict !== 'pass');

@@ -1,6 +1,6 @@
 // Puts a pattern's rules on the switch.
 import type { Device } from '../fixtures/device.js';
-import { meaningOf, unlessFullOrDenied } from '../fixtures/refusals.js';
+import { unlessFullOrDenied } from '../fixtures/refusals.js';
 import { Refusal } from '../openflow/channel.js';
 import { type FieldName, fields } from '../openflow/fields.js';
 import type { Pattern } from '../openflow/ryu/pattern.js';
@@ -81,7 +81,7 @@ async function send(device: Device, rule: Rule): Promise<void> {
   const error = await device.attempt(rule);
   if (error === undefined) return;
   unlessFullOrDenied(error);
-  if (meaningOf(error) === 'lacking')
+  if (device.isLack(rule, error))
     device.unsupported(`The switch answered ${kindOf(rule)} with ${error}.`);
   const fixed = await unsettableField(device, rule);
   if (fixed !== undefined)
@@ -113,10 +113,7 @@ export async function install(device: Device, pattern: Pattern): Promise<Install
     takenGroups: await takenGroups(device, pattern),
   };
   const placement = new Placement(pattern.rules, missed, site);
-  if (placement.tableCount > tables.length)
-    device.unsupported(
-      `The pattern needs ${placement.tableCount} flow tables, and the switch offers ${tables.length}.`,
-    );
+  device.requireTables(placement.tableCount);
   const rules = pattern.rules.flatMap((rule) => placement.place(rule));
   // A barrier follows each, since a flow may need the group or the meter before it.
   for (const rule of rules) await send(device, rule);

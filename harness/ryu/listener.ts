@@ -3,7 +3,7 @@ import type { Channel } from '../openflow/channel.js';
 import { matchedValue } from '../openflow/match.js';
 import { ReservedPort } from '../openflow/reserved.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
-import { isLinkLocalControl } from '../packet/headers.js';
+import { controlProtocolOf } from '../packet/control-protocols.js';
 import type { RunContext } from '../session/calls.js';
 import { type ProbeArrival, Prober } from '../traffic/prober.js';
 
@@ -50,7 +50,7 @@ export class Listener {
     const addresses = [frame, expected].flatMap(identifyingAddresses);
     const isChatter = ({ data }: Sighting): boolean =>
       !own.includes(sourceOf(data)) &&
-      (isLinkLocalControl(data) ||
+      (controlProtocolOf(data) !== undefined ||
         hosts.includes(sourceOf(data)) ||
         !addresses.some((address) => data.includes(address)));
     const packetIns: Sighting[] = [];

@@ -7,7 +7,8 @@ import { flowMessage, outputTo } from '../openflow/rules.js';
 import type { ArrivalTest, MissTest } from '../openflow/ryu/pattern.js';
 import type { Rule } from '../openflow/ryu/v13.js';
 import { LINKTYPE_ETHERNET } from '../packet/captured-frame.js';
-import { EthType } from '../packet/headers.js';
+import { RAW_ETH_TYPE } from '../packet/frame.js';
+import { EthType, locateHeaders } from '../packet/headers.js';
 import { encodePcapng } from '../packet/pcapng.js';
 import { differencesOf } from '../packet/ryu/differences.js';
 import type { CaseLog } from '../report/case-log.js';
@@ -63,14 +64,15 @@ async function observe(
   const isAnswered = (seen: readonly Sighting[]): boolean =>
     seen.some(({ port }) => port === awaited);
   const errand = { channel: device.channel, from: placement.input, frame, expected, isAnswered };
-  const { packetInsPerSecond } = device.deviations;
+  device.requireMatched([locateHeaders(frame)?.ethType ?? RAW_ETH_TYPE]);
   requireSendable(frame);
   await device.settle();
   let seen: Sighting[] = [];
   const elsewhere: Sighting[] = [];
   let patienceMs = PATIENCE_MS;
   await repeatUntilDecided(caseLog.notes, async () => {
-    if (awaited === controller && packetInsPerSecond) await sleep(1000 / packetInsPerSecond);
+    if (awaited === controller && Number.isFinite(device.packetInCap))
+      await sleep(1000 / device.packetInCap);
     seen = await listener.send({ ...errand, patienceMs });
     if (isAnswered(seen)) return true;
     const lastWaitMs = Math.max(patienceMs, LAST_PATIENCE_MS);

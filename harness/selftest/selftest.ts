@@ -1,7 +1,7 @@
 // Runs the suites against a switch that is known to be wrong, or known to be unusual but right.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseDocument } from 'yaml';
+import { isSeq, parseDocument } from 'yaml';
 import type { Matrix, MatrixRow } from '../report/matrix.js';
 import type { Result } from '../report/record.js';
 import { holdsRun, readResult } from '../report/result-folder.js';
@@ -50,6 +50,10 @@ function writeTopology({ kind, name, topology = 'reference' }: Subject, outDir: 
   const list = ['device', `${kind}s`];
   if (document.hasIn(list)) document.addIn(list, name);
   else document.setIn(list, [name]);
+  // It only delays the start, and the rig's case that waits for it runs once, not for each subject.
+  const variants: unknown = document.getIn(['device', 'variants']);
+  if (topology === 'hardware-like' && isSeq(variants))
+    variants.items = variants.items.filter((item) => String(item) !== 'spanning-tree');
   const path = join(outDir, `${name}.yaml`);
   writeFileSync(path, document.toString());
   return path;
@@ -60,7 +64,7 @@ async function trySubject(
   groups: CaseGroup[],
   outDir: string,
 ): Promise<MatrixRow> {
-  const { kind, name, summary, isLack, cases: patterns } = subject;
+  const { kind, name, summary, wants, isBehindHabits, cases: patterns } = subject;
   const chosen = groups.map((group) =>
     group.filter(({ id }) => patterns.some((one) => isMatch(one, id))),
   );
@@ -72,7 +76,7 @@ async function trySubject(
     const { verdict, reason } = result.cases.find((one) => one.id === id) ?? unreached;
     return { id, verdict, reason };
   });
-  return { kind, name, summary, isLack, cells };
+  return { kind, name, summary, wants, isBehindHabits, cells };
 }
 
 const openCasesOf = ({ cells }: MatrixRow): string[] =>
@@ -120,7 +124,8 @@ export async function selftest({ subjects, outDir, jobs, onRow }: SelftestPlan):
     try {
       for (let subject = queue.shift(); subject; subject = queue.shift()) {
         const row = await trySubject(subject, groups, outDir);
-        if (jobs > 1 && !subject.alone && openCasesOf(row).length > 0) crowded.push([subject, row]);
+        if (jobs > 1 && !subject.alone && !subject.wants && openCasesOf(row).length > 0)
+          crowded.push([subject, row]);
         else add(row);
       }
     } finally {

@@ -10,9 +10,10 @@ import { readYamlFile } from '../system/yaml-file.js';
 
 const assignmentSchema = fieldsOf({
   cases: z.array(z.string()),
-  isLack: z.literal(true).optional(),
+  wants: z.enum(['unsupported', 'inconclusive']).optional(),
   quick: z.literal(true).optional(),
   alone: z.literal(true).optional(),
+  needsRoom: z.literal(true).optional(),
   topology: z.string().optional(),
 });
 
@@ -20,6 +21,8 @@ export interface Subject extends z.infer<typeof assignmentSchema> {
   kind: 'fault' | 'variant';
   name: string;
   summary: string;
+  /** It runs on a switch with the habits of hardware, which may lack what some of its cases need. */
+  isBehindHabits?: true;
 }
 
 /** Ryu's own patterns are not shipped, so two of ours stand for the family. */
@@ -43,6 +46,20 @@ export function readSubjects(): Subject[] {
       ...value[`${kind}s`][name],
     }));
   return [...listed('fault', faults), ...listed('variant', variants)];
+}
+
+/** The cases of rate, burst, remark and timeout. */
+const MEASURING = /^(meter\.(rate|burst)|dscp|timeout)\./;
+/** The table of `hardware-like` is too small for it. */
+const TOO_LARGE = 'timeout.hard.thousand';
+
+/** The faults that those cases are meant for, each behind the habits of `hardware-like`. */
+export function behindHabits(subjects: readonly Subject[]): Subject[] {
+  return subjects.flatMap((subject): Subject[] => {
+    const cases = subject.cases.filter((id) => MEASURING.test(id) && id !== TOO_LARGE);
+    if (subject.kind !== 'fault' || cases.length === 0 || subject.needsRoom) return [];
+    return [{ ...subject, cases, topology: 'hardware-like', isBehindHabits: true }];
+  });
 }
 
 export function subjectNamed(subjects: readonly Subject[], name: string): Subject {

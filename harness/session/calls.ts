@@ -7,6 +7,7 @@ import type { Layout } from '../testbed/network/layout.js';
 import type { TestbedPort } from '../testbed/testbed.js';
 import type { Profile } from '../verdicts/profile.js';
 import type { SamplingCalls, SamplingOffer } from './sampling.js';
+import type { TableLimits } from './table-limits.js';
 
 /** Names the socket on which the owner serves the calls. */
 export const SESSION_VARIABLE = 'SWITCHPROOF_SESSION';
@@ -25,6 +26,7 @@ export interface RunContext {
   ports: TestbedPort[];
   layout: Layout;
   tables: number[];
+  tableLimits: TableLimits;
   deviations: Deviations;
   /** Meters that were on the switch before the run. They are never touched. */
   foreignMeters: number[];
@@ -45,6 +47,14 @@ export interface EndedCase extends CaseKey {
   log: CaseLog;
 }
 
+/** What has befallen the switch since the last look. The session has mended it. */
+export interface Mishaps {
+  /** How the switch garbled the control channel, and where the new one is lent. */
+  garbled?: { reason: string; relayPath: string };
+  /** The rig's flows were gone. */
+  wasFlushed: boolean;
+}
+
 export interface CaseListener {
   beginCase(key: CaseKey): void;
   endCase(ended: EndedCase): void;
@@ -58,6 +68,8 @@ export interface SessionCalls extends CaseListener, SamplingCalls {
   takeLog(key: CaseKey): CaseLog | undefined;
   /** Adds an OpenFlow message, in hexadecimal, to the undo log. */
   undoWith(message: string): void;
+  /** Looks after the switch at the end of a case. */
+  mend(): Promise<Mishaps>;
   /** Takes away what the undo log has in these places. */
   undoChanges(places: string[]): Promise<void>;
   /** Gives the socket on which the owner lends an OpenFlow 1.0 connection. */
@@ -68,8 +80,8 @@ export interface SessionCalls extends CaseListener, SamplingCalls {
 
 export type SessionCaller = Caller<SessionCalls>;
 
-export function callSession(): SessionCaller {
-  const path = process.env[SESSION_VARIABLE];
+export function callSession(environment: NodeJS.ProcessEnv = process.env): SessionCaller {
+  const path = environment[SESSION_VARIABLE];
   if (!path) throw new Error('Cases need a testbed. Run them with `switchproof run FILE`.');
   return new Caller(path);
 }

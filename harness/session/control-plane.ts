@@ -1,15 +1,18 @@
 // The OpenFlow side of a session: it lends connections to cases, and takes back what they change.
 import { join } from 'node:path';
-import { ChannelLost, type Link } from '../openflow/link.js';
+import { Channel, REPLY_TIMEOUT_MS } from '../openflow/channel.js';
+import { ChannelLost, Garbled, type Link } from '../openflow/link.js';
 import { messageOf } from '../system/errors.js';
-import type { ControlConnection } from '../testbed/testbed.js';
+import { type ControlConnection, greet } from '../testbed/testbed.js';
+import type { Mishaps } from './calls.js';
 import { lookAfterLostSwitch, type LostSwitch } from './lost-switch.js';
 import { Relay } from './relay.js';
-import { installRigFlows, removeRigFlows, type Rig } from './rig-flows.js';
+import { areRigFlowsGone, installRigFlows, removeRigFlows, type Rig } from './rig-flows.js';
 import { noteChange, noteOwed, undoNotes } from './rule-changes.js';
 import { SecondConnection } from './second-connection.js';
 import { readMeters } from './switch-rules.js';
-import { type HeldSwitch, LEFT_FOR_LATER } from './take-over.js';
+import type { TableLimits } from './table-limits.js';
+import { askForPacketIns, type HeldSwitch, LEFT_FOR_LATER } from './take-over.js';
 
 export class ControlPlane {
   /** Those that were there before the first case. */
@@ -18,6 +21,9 @@ export class ControlPlane {
   private readonly relays = new Map<Link, { relay: Relay; path: string }>();
   /** What a plan's set-up has changed, which stays until the run ends. */
   private setUp: ReadonlySet<string> = new Set();
+  private reconnecting: Promise<void> | undefined;
+  private lentCount = 0;
+  private garbled: Mishaps['garbled'];
 
   constructor(
     private readonly openflow: ControlConnection,
@@ -32,8 +38,55 @@ export class ControlPlane {
   async start(): Promise<string> {
     const { channel } = this.openflow;
     await this.keepSetUp();
-    await installRigFlows(channel, this.rig);
+    this.rig.tableLimits = await installRigFlows(channel, this.rig);
     return this.lend(channel.link);
+  }
+
+  get tableLimits(): TableLimits {
+    return this.rig.tableLimits;
+  }
+
+  /** The cases' requests that were under way when the connection was lost. */
+  get openRequests(): string[] {
+    return [...this.relays.values()].flatMap(({ relay }) => relay.openRequests);
+  }
+
+  /** Replaces a garbled connection. `onEnd` gets the new one, if there is one. */
+  reconnect(
+    { message: reason }: Garbled,
+    onEnd: (lent?: { link: Link; path: string }) => void,
+  ): void {
+    const { openflow } = this;
+    const connect = async (): Promise<{ link: Link; path: string }> => {
+      const old = openflow.channel.link;
+      const link = await openflow.connect([old.version]);
+      const channel = new Channel(link, REPLY_TIMEOUT_MS, 'relay');
+      try {
+        await greet(openflow, channel);
+        await askForPacketIns(channel);
+      } catch (error) {
+        link.close();
+        throw error;
+      }
+      this.relays.get(old)?.relay.stop();
+      this.relays.delete(old);
+      openflow.channel = channel;
+      this.garbled = { reason, relayPath: await this.lend(link) };
+      return { link, path: this.garbled.relayPath };
+    };
+    this.reconnecting = connect().then(onEnd, () => onEnd());
+  }
+
+  /** Puts the rig's flows back if they are gone, and tells what has happened since the last call. */
+  async mend(): Promise<Mishaps> {
+    const wasFlushed = await this.whenConnected(async (channel) => {
+      const areGone = await areRigFlowsGone(channel, this.rig);
+      if (areGone) await installRigFlows(channel, this.rig);
+      return areGone;
+    });
+    const { garbled } = this;
+    this.garbled = undefined;
+    return { garbled, wasFlushed };
   }
 
   async lendSecond(): Promise<string> {
@@ -58,6 +111,7 @@ export class ControlPlane {
 
   /** Hands the switch back. Gives what went wrong, with the run or with that. */
   async end(context: Omit<LostSwitch, 'openflow' | 'held' | 'tables'>): Promise<string[]> {
+    await this.reconnecting;
     const { openflow, held, rig } = this;
     const { channel } = openflow;
     const troubles: string[] = [];
@@ -85,18 +139,31 @@ export class ControlPlane {
   }
 
   private undo(includes: (place: string) => boolean): Promise<void> {
-    const { channel } = this.openflow;
-    return undoNotes(this.held.undoLog, {
-      includes,
-      hasForeignMeters: this.foreignMeters.length > 0,
-      channelFor: (version) => (version === channel.link.version ? channel : this.second.open()),
-    });
+    return this.whenConnected((channel) =>
+      undoNotes(this.held.undoLog, {
+        includes,
+        hasForeignMeters: this.foreignMeters.length > 0,
+        channelFor: (version) => (version === channel.link.version ? channel : this.second.open()),
+      }),
+    );
+  }
+
+  /** A case's garbled reply may still be on its way, so the work gets a second go on a new connection. */
+  private async whenConnected<T>(work: (channel: Channel) => Promise<T>): Promise<T> {
+    await this.reconnecting;
+    try {
+      return await work(this.openflow.channel);
+    } catch (error) {
+      if (!(error instanceof Garbled)) throw error;
+      await this.reconnecting;
+      return work(this.openflow.channel);
+    }
   }
 
   private async lend(link: Link): Promise<string> {
     const lent = this.relays.get(link);
     if (lent) return lent.path;
-    const path = join(this.rig.runtimeDir, `control${this.relays.size || ''}.sock`);
+    const path = join(this.rig.runtimeDir, `control${this.lentCount++ || ''}.sock`);
     const relay = new Relay(link, (rule, version) =>
       noteChange(this.held.undoLog, rule, version, this.foreignMeters),
     );

@@ -1,5 +1,6 @@
 // Notices a cable that was pulled during a run, even if it is back by the time anyone looks.
 import { decodeHeader, readableMessage } from '../openflow/codec.js';
+import type { Link } from '../openflow/link.js';
 import { type LinkState, linkTrouble, readLinks } from '../testbed/links.js';
 import type { Testbed } from '../testbed/testbed.js';
 
@@ -11,14 +12,17 @@ export class LinkWatch {
   private readonly portNumbers: number[];
   private reported: string | undefined;
 
-  constructor({ ports, layout, openflow }: Pick<Testbed, 'ports' | 'layout' | 'openflow'>) {
+  constructor({ ports, layout }: Pick<Testbed, 'ports' | 'layout'>) {
     this.atStart = readLinks(ports.map((port) => port.interface));
     this.portNumbers = [
       ...ports.map(({ port }) => port),
       ...layout.loops.flatMap(({ out, back }) => [out, back]),
     ];
-    // Only the switch sees a loop cable, or a cable behind a media converter.
-    openflow?.channel.link.on('message', (bytes) => {
+  }
+
+  /** Only the switch sees a loop cable, or a cable behind a media converter. */
+  listenTo(link: Link): void {
+    link.on('message', (bytes) => {
       if (decodeHeader(bytes).code === PORT_STATUS) this.hear(bytes);
     });
   }

@@ -3,7 +3,7 @@ import type { OpenFlowCapability } from '../drivers/device.js';
 import { Channel } from '../openflow/channel.js';
 import { versionName } from '../openflow/versions.js';
 import { messageOf, RigError } from '../system/errors.js';
-import { foundIn, isAddition, owedIn, type RuleLog } from './rule-changes.js';
+import { foundIn, isAddition, noteFound, owedIn, type RuleLog } from './rule-changes.js';
 import {
   addRules,
   countRules,
@@ -87,12 +87,14 @@ export async function putBack(channel: Channel, log: RuleLog, reach: Reach): Pro
   log.forget(restored.map(placeOf));
   const refused = await addRules(channel, restored);
   await channel.attempt(found.filter((message) => !isRule(message)));
-  log.reset();
+  noteFound(log, refused, channel.link.version);
 
   if (stuck.length > 0)
     problems.push(`The switch has kept ${countRules(stuck)} of a run:${listRules(stuck)}`);
   if (refused.length > 0)
-    problems.push(`The switch refused to take back ${countRules(refused)}:${listRules(refused)}`);
+    problems.push(
+      `The switch refused to take back ${countRules(refused)}:${listRules(refused)}\nThe next run tries again. To give up, delete ${log.path ?? 'the undo log'}.`,
+    );
   return { removed, restored, problems };
 }
 

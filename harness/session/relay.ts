@@ -4,6 +4,8 @@ import { createServer } from 'node:net';
 import { decodeHeader, encodeMessage, readableMessage } from '../openflow/codec.js';
 import { HELLO_TIMEOUT_MS } from '../openflow/connect.js';
 import { Link } from '../openflow/link.js';
+import { formatMessage } from '../openflow/text/print.js';
+import { OWNER_MASK, RIG_COOKIE } from './cookies.js';
 import { isRule, type Rule } from './switch-rules.js';
 
 const QUIET_BEFORE_ECHO_MS = 2000;
@@ -11,13 +13,18 @@ const SILENCE_LIMIT_MS = 9000;
 /** flowMod, groupMod and meterMod. */
 const CHANGE_CODES = new Set([14, 15, 29]);
 
+/** Vendors' messages, packet-in, flow-removed and port status. */
+const UNASKED_CODES = new Set([4, 10, 11, 12]);
+const SHOWN_BYTES = 64;
+
 function ruleIn(bytes: Buffer): Rule | undefined {
   const message = CHANGE_CODES.has(decodeHeader(bytes).code) ? readableMessage(bytes) : undefined;
   return message && isRule(message) ? message : undefined;
 }
 
-/** Closes the link when the switch stops answering, even while no case is asking anything. */
-export function watchForSilence(link: Link): void {
+/** Closes the link when the switch garbles it, or stops answering even while no case is asking anything. */
+export function watchSwitchLink(link: Link): void {
+  link.holdToVersion();
   let askedAtMs = 0;
   const timer = setInterval(() => {
     const now = performance.now();
@@ -35,13 +42,18 @@ export function watchForSilence(link: Link): void {
 export class Relay {
   private readonly server = createServer();
   private worker: Link | undefined;
+  /** What the worker has sent since the switch last answered one of its requests. */
+  private unanswered: Buffer[] = [];
 
   /** `onRule` hears of each change before the switch does. */
   constructor(
     private readonly device: Link,
     private readonly onRule: (rule: Rule, version: number) => void,
   ) {
-    device.on('message', (bytes) => this.worker?.send(bytes));
+    device.on('message', (bytes) => {
+      if (!UNASKED_CODES.has(decodeHeader(bytes).code)) this.unanswered = [];
+      this.worker?.send(bytes);
+    });
     device.once('lost', () => this.worker?.close());
   }
 
@@ -53,6 +65,19 @@ export class Relay {
       );
     });
     await once(this.server.listen(path), 'listening');
+  }
+
+  /** In words, the cases' requests that the switch has not yet answered. */
+  get openRequests(): string[] {
+    return this.unanswered.flatMap((bytes) => {
+      const message = readableMessage(bytes);
+      if (!message) return `the bytes ${bytes.toString('hex', 0, SHOWN_BYTES)}`;
+      const isRigs = message.type === 'flowMod' && (message.cookie & OWNER_MASK) === RIG_COOKIE;
+      if (isRigs || message.type === 'barrierRequest') return [];
+      return message.type === 'multipartRequest'
+        ? `a ${message.body.type} request`
+        : formatMessage(message);
+    });
   }
 
   stop(): void {
@@ -67,6 +92,7 @@ export class Relay {
     worker.on('message', (bytes) => {
       const rule = ruleIn(bytes);
       if (rule) this.onRule(rule, this.device.version);
+      if (!this.device.lost) this.unanswered.push(bytes);
       this.device.send(bytes);
     });
   }

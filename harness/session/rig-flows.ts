@@ -1,20 +1,21 @@
 // The few flows that the rig keeps on the switch for a whole run.
-import { Channel } from '../openflow/channel.js';
+import { BadReply, Channel, Refusal } from '../openflow/channel.js';
 import { dial } from '../openflow/connect.js';
-import { flowMessage, type FlowSpec, outputTo } from '../openflow/rules.js';
-import type { FrameSpec } from '../packet/frame.js';
+import { flowMessage, type FlowSpec, flowStatsQuery, outputTo } from '../openflow/rules.js';
 import { RigError } from '../system/errors.js';
+import { required } from '../system/required.js';
 import { pollUntil } from '../system/waiting.js';
-import { witnessAddress } from '../traffic/cable.js';
+import { signalFrame, witnessAddress, witnessFrame } from '../traffic/cable.js';
 import type { Prober } from '../traffic/prober.js';
 import type { RunContext } from './calls.js';
 import { CASE_COOKIE, deletionOfFlows, RIG_COOKIE } from './cookies.js';
+import { findTableLimits, fittedTo, matchOfRigFrame, type TableLimits } from './table-limits.js';
 
-export type Rig = Pick<RunContext, 'ports' | 'tables' | 'layout'>;
+export type Rig = Pick<RunContext, 'ports' | 'tables' | 'layout' | 'tableLimits'>;
 
 const ABOVE_EVERY_CASE = 0xfff0;
-const BELOW_EVERY_CASE = 1;
-const FENCE_FRAME = { bytes: 64, ethDst: '06:53:ff:ff:ff:00' } satisfies FrameSpec;
+export const BELOW_EVERY_CASE = 1;
+const FENCE_FRAME = signalFrame(0);
 const ANY_WITNESS = `${witnessAddress(0)}/ff:ff:00:00:00:00`;
 const FENCE_TIMEOUT_MS = 8000;
 
@@ -24,7 +25,7 @@ function rigFlow({ tables }: Rig, flow: FlowSpec): FlowSpec {
 
 function fenceFlow(rig: Rig, to?: number): FlowSpec {
   const actions = to === undefined ? [] : [outputTo(to)];
-  return rigFlow(rig, { match: { ethDst: FENCE_FRAME.ethDst }, actions });
+  return rigFlow(rig, { match: matchOfRigFrame(FENCE_FRAME, rig.tableLimits), actions });
 }
 
 export async function removeRigFlows(channel: Channel, { tables }: Rig): Promise<void> {
@@ -33,19 +34,22 @@ export async function removeRigFlows(channel: Channel, { tables }: Rig): Promise
 }
 
 /** Leads the witness to each host that lies behind other switches. Gives the device's share. */
-async function routeWitnesses({ layout }: Rig): Promise<FlowSpec[]> {
+async function routeWitnesses({ layout, tableLimits }: Rig): Promise<FlowSpec[]> {
   const ways = layout.hosts.flatMap(({ name, port }) => {
     const route = layout.routes.find(({ host }) => host === name);
-    return route?.hops.length ? [{ ...route, match: { ethDst: witnessAddress(port) } }] : [];
+    return route?.hops.length ? [{ ...route, frame: witnessFrame(port) }] : [];
   });
   const program = async ({
     name,
     controlPath,
   }: Rig['layout']['switches'][number]): Promise<void> => {
-    const flows = ways.flatMap(({ hops, match }) =>
+    const flows = ways.flatMap(({ hops, frame }) =>
       hops
         .filter((hop) => hop.switch === name)
-        .map((hop): FlowSpec => ({ match, actions: [outputTo(hop.outPort)] })),
+        .map((hop): FlowSpec => ({
+          match: { ethDst: frame.ethDst },
+          actions: [outputTo(hop.outPort)],
+        })),
     );
     // A case's flows must not carry, or count, the witnesses that are meant for a port of the device.
     flows.push({ match: { ethDst: ANY_WITNESS }, priority: ABOVE_EVERY_CASE - 1 });
@@ -55,29 +59,65 @@ async function routeWitnesses({ layout }: Rig): Promise<FlowSpec[]> {
     channel.link.close();
   };
   await Promise.all(layout.switches.map(program));
-  return ways.map(({ match, port }) => ({ match, actions: [outputTo(port)] }));
+  return ways.map(({ frame, port }) => ({
+    match: matchOfRigFrame(frame, tableLimits),
+    actions: [outputTo(port)],
+  }));
 }
 
-export async function installRigFlows(channel: Channel, rig: Rig): Promise<void> {
-  // A run that lost its connection may have left some.
-  await removeRigFlows(channel, rig);
-  const flows = rig.ports.flatMap(({ port, hostMac }): FlowSpec[] => [
-    { match: { ethDst: witnessAddress(port) }, actions: [outputTo(port)] },
-    // The host's own chatter must not spend a meter's tokens or move a counter.
-    { match: { inPort: port, ethSrc: hostMac }, priority: ABOVE_EVERY_CASE - 1 },
-    // Test frames that no case matches must not be flooded to the switch's other ports.
-    { match: { inPort: port }, priority: BELOW_EVERY_CASE },
-  ]);
-  for (const inPort of rig.layout.loops.flatMap(({ out, back }) => [out, back]))
-    flows.push({ match: { inPort }, priority: BELOW_EVERY_CASE });
-  flows.push(...(await routeWitnesses(rig)));
-  const all = [...flows.map((flow) => rigFlow(rig, flow)), fenceFlow(rig)];
-  const refusal = (await channel.attempt(all.map((flow) => flowMessage(flow)))).find(Boolean);
-  if (!refusal) return;
+async function rigFlows(rig: Rig): Promise<FlowSpec[]> {
+  const { ports, layout, tableLimits } = rig;
+  const witnesses = ports.map(({ port }) => ({
+    match: matchOfRigFrame(witnessFrame(port), tableLimits),
+    actions: [outputTo(port)],
+  }));
+  // The host's own chatter must not spend a meter's tokens or move a counter.
+  const hushes = (tableLimits.ethSrc === undefined ? ports : []).map(({ port, hostMac }) => ({
+    match: { inPort: port, ethSrc: hostMac },
+    priority: ABOVE_EVERY_CASE - 1,
+  }));
+  // Test frames that no case matches must not be flooded to the switch's other ports.
+  const inPorts = [
+    ...ports.map(({ port }) => port),
+    ...layout.loops.flatMap(({ out, back }) => [out, back]),
+  ];
+  const drops = inPorts.map((inPort) => ({
+    match: fittedTo(tableLimits, { inPort }),
+    priority: BELOW_EVERY_CASE,
+  }));
+  const flows = [...witnesses, ...hushes, ...drops, ...(await routeWitnesses(rig))];
+  return [...flows.map((flow) => rigFlow(rig, flow)), fenceFlow(rig)];
+}
+
+/** If the table refuses the usual flows, it is asked what it takes. Gives the limits that were kept to. */
+export async function installRigFlows(channel: Channel, rig: Rig): Promise<TableLimits> {
+  const install = async (tableLimits: TableLimits): Promise<Refusal | undefined> => {
+    // A run that lost its connection may have left some.
+    await removeRigFlows(channel, rig);
+    const flows = await rigFlows({ ...rig, tableLimits });
+    return (await channel.attempt(flows.map((flow) => flowMessage(flow)))).find(Boolean);
+  };
+  if (!(await install(rig.tableLimits))) return rig.tableLimits;
+  const [table = 0] = rig.tables;
+  const limits = await findTableLimits(channel, table, required(rig.ports[0], 'A port').port);
+  const refusal = await install(limits);
+  if (!refusal) return limits;
   throw new RigError(
-    `The switch refused the rig's own flows in table ${rig.tables[0] ?? 0}, with ${refusal.error}. ` +
-      'If it keeps flows in another table, name that in the topology under deviations.tables.',
+    `The switch refused the rig's own flows in table ${table}, with ${refusal.error}. ` +
+      'If it keeps flows in another table, name that in the topology under deviations.tables. ' +
+      'A fixed pipeline, such as OF-DPA, cannot be tested.',
   );
+}
+
+/** One flow stands for all, so that the answer is short whatever else the table holds. */
+export async function areRigFlowsGone(channel: Channel, rig: Rig): Promise<boolean> {
+  const { tableId, match } = flowMessage(fenceFlow(rig));
+  try {
+    return (await channel.query(flowStatsQuery({ tableId, match }))).entries.length === 0;
+  } catch (error) {
+    if (error instanceof Refusal || error instanceof BadReply) return false;
+    throw error;
+  }
 }
 
 /**

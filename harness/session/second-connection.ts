@@ -3,7 +3,7 @@ import { Channel, REPLY_TIMEOUT_MS } from '../openflow/channel.js';
 import { type Link, VersionRefused } from '../openflow/link.js';
 import { OPENFLOW_10, versionName } from '../openflow/versions.js';
 import { Inconclusive, messageOf, Unsupported } from '../system/errors.js';
-import { watchForSilence } from './relay.js';
+import { watchSwitchLink } from './relay.js';
 
 export interface SecondOptions {
   first: Link;
@@ -34,7 +34,7 @@ async function connectSecond(options: SecondOptions): Promise<Channel> {
     const channel = new Channel(link, REPLY_TIMEOUT_MS, 'relay');
     // A switch whose hello has no bitmap refuses the version only now.
     await channel.request({ type: 'featuresRequest' }, 'featuresReply');
-    watchForSilence(link);
+    watchSwitchLink(link);
     return channel;
   } catch (error) {
     link?.close();

@@ -1,5 +1,6 @@
 // One run's hold on an open testbed, from the checks before its first flow to handing the switch back.
 import { join } from 'node:path';
+import { Garbled, type Link } from '../openflow/link.js';
 import type { CaseLog } from '../report/case-log.js';
 import { type CallServer, serveCalls } from '../system/calls.js';
 import { messageOf, Unsupported } from '../system/errors.js';
@@ -15,10 +16,11 @@ import {
 } from './calls.js';
 import { ControlPlane } from './control-plane.js';
 import { LinkWatch } from './link-watch.js';
-import { watchForSilence } from './relay.js';
+import { watchSwitchLink } from './relay.js';
 import { lockRequestOf, type SessionRequest, tellUser } from './request.js';
 import { samplingOf } from './sampling.js';
 import { countRules } from './switch-rules.js';
+import { limitsFinding } from './table-limits.js';
 import { borrowSwitch, type HeldSwitch, ownSwitch } from './take-over.js';
 
 export interface SessionOptions extends SessionRequest {
@@ -31,6 +33,8 @@ export interface SessionOptions extends SessionRequest {
 export interface Incident {
   reason: string;
   isChannelLost: boolean;
+  /** The cases' requests that a lost switch did not answer, and whether it hung up on them or fell silent. */
+  lastRequests?: { texts: string[]; hasHungUp: boolean };
 }
 
 const TAKEN_OVER_FILE = 'taken-over.txt';
@@ -48,7 +52,7 @@ export class Session {
 
   private constructor(
     private readonly options: SessionOptions,
-    private readonly testbed: Testbed,
+    private readonly testbed: Omit<Testbed, 'close'>,
   ) {
     const { ports, layout, deviations, device, openflow } = testbed;
     this.links = new LinkWatch(testbed);
@@ -59,25 +63,28 @@ export class Session {
       layout,
       deviations,
       tables: openflow ? usableTables(deviations, openflow) : [],
+      tableLimits: {},
       foreignMeters: [],
       sampling: this.sampling.offer,
       stages: [],
     };
-    if (openflow?.channel.link.lost) this.loss.abort();
-    openflow?.channel.link.once('lost', () => this.loss.abort());
+    if (openflow) this.watch(openflow.channel.link);
   }
 
-  /** Takes the switch, unless it is in use. Whatever happens afterwards, `end` must follow. */
-  static async open(options: SessionOptions, testbed: Testbed): Promise<Session> {
+  /** Takes the switch, unless it is in use or `held` already. Whatever happens afterwards, `end` must follow. */
+  static async open(
+    options: SessionOptions,
+    testbed: Omit<Testbed, 'close'>,
+    held?: HeldSwitch,
+  ): Promise<Session> {
     const { topology, interrupt } = options;
     const { openflow, ports } = testbed;
-    if (openflow) watchForSilence(openflow.channel.link);
     const interfaces = ports.map((port) => port.interface);
     if (!topology.driver.isVirtual) requireLinks(await awaitLinks(interfaces, interrupt));
     const session = new Session(options, testbed);
     if (openflow) {
       const rig = { ...session.context, isPinned: topology.openflow !== undefined };
-      session.control = new ControlPlane(openflow, await session.hold(openflow), rig);
+      session.control = new ControlPlane(openflow, held ?? (await session.hold(openflow)), rig);
     }
     return session;
   }
@@ -94,7 +101,11 @@ export class Session {
 
   /** Installs the rig's flows, and starts to serve workers. */
   async start(): Promise<void> {
-    this.context.relayPath = await this.control?.start();
+    const { context, control } = this;
+    context.relayPath = await control?.start();
+    context.tableLimits = control?.tableLimits ?? {};
+    if (Object.keys(context.tableLimits).length > 0)
+      setFinding(context.findings, limitsFinding(context.tableLimits));
     // What cannot be stopped when a worker ends is tried again, and reported, by `end`.
     const onHangUp = (): Promise<void> => this.sampling.stop().catch(() => undefined);
     this.server = await serveCalls(this.socketPath, this.calls(), onHangUp);
@@ -113,9 +124,12 @@ export class Session {
 
   incident(): Incident | undefined {
     const { device, openflow } = this.testbed;
-    const lost = openflow?.channel.link.lost;
-    if (lost)
-      return { reason: [lost.message, device.postMortem()].join(' ').trim(), isChannelLost: true };
+    const link = openflow?.channel.link;
+    if (link?.lost && this.lost.aborted) {
+      const reason = [link.lost.message, device.postMortem()].join(' ').trim();
+      const texts = this.control?.openRequests ?? [];
+      return { reason, isChannelLost: true, lastRequests: { texts, hasHungUp: link.hasHungUp } };
+    }
     const reason = this.links.trouble() ?? (openflow ? undefined : device.postMortem());
     return reason === undefined ? undefined : { reason, isChannelLost: false };
   }
@@ -134,6 +148,25 @@ export class Session {
 
   private get socketPath(): string {
     return join(this.context.runtimeDir, 'session.sock');
+  }
+
+  private watch(link: Link): void {
+    watchSwitchLink(link);
+    this.links.listenTo(link);
+    if (link.lost) this.loss.abort();
+    link.once('lost', (error) => {
+      if (!(error instanceof Garbled && this.control && this.server)) return this.loss.abort();
+      this.control.reconnect(error, (lent) => {
+        if (!lent) return this.loss.abort();
+        this.context.relayPath = lent.path;
+        this.watch(lent.link);
+      });
+    });
+  }
+
+  /** A lost channel is reported once, as an incident. */
+  private unlessLost(error: unknown): undefined {
+    if (!this.lost.aborted) throw error;
   }
 
   private async hold(openflow: ControlConnection): Promise<HeldSwitch> {
@@ -172,11 +205,12 @@ export class Session {
         return log;
       },
       undoWith: (message) => control?.undoWith(message),
+      mend: async () =>
+        (await control?.mend().catch((error: unknown) => this.unlessLost(error))) ?? {
+          wasFlushed: false,
+        },
       undoChanges: (places) =>
-        this.undoChanges(places).catch((error: unknown) => {
-          // A lost channel is reported once, as an incident.
-          if (!this.lost.aborted) throw error;
-        }),
+        this.undoChanges(places).catch((error: unknown) => this.unlessLost(error)),
       openSecondConnection: () =>
         control?.lendSecond() ?? Promise.reject(new Unsupported(NO_OPENFLOW)),
       diagnostics: async () => testbed.device.management?.diagnostics?.(),

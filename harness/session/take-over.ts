@@ -10,10 +10,11 @@ import { messageOf, RigError } from '../system/errors.js';
 import { datapathOf } from './lock-keys.js';
 import { type LockRequest, takeLocks } from './lock.js';
 import { putBack, type Reach, recover } from './put-back.js';
-import { noteFound, openRuleLog, type RuleLog } from './rule-changes.js';
+import { foundIn, noteFound, openRuleLog, type RuleLog } from './rule-changes.js';
 import {
   countRules,
   hasHarnessCookie,
+  isRule,
   isSwitchsOwn,
   listRules,
   readRules,
@@ -62,8 +63,8 @@ async function readSettings(channel: Channel): Promise<MessageOf<'setConfig'>> {
 }
 
 /** Open vSwitch sends a controller that dialled it none until this length is set. */
-function askForPacketIns(channel: Channel, settings: MessageOf<'setConfig'>): Promise<unknown> {
-  return channel.attempt([{ ...settings, missSendLength: WHOLE_FRAME }]);
+export async function askForPacketIns(channel: Channel): Promise<void> {
+  await channel.attempt([{ ...(await readSettings(channel)), missSendLength: WHOLE_FRAME }]);
 }
 
 function requireVacant(
@@ -91,7 +92,7 @@ function requireFaithfulView({ link }: Channel, rules: readonly Rule[]): void {
 
 /** For a switch that ends with the run. */
 export async function ownSwitch(channel: Channel): Promise<HeldSwitch> {
-  await askForPacketIns(channel, await readSettings(channel));
+  await askForPacketIns(channel);
   return {
     foreign: [],
     undoLog: await openRuleLog(),
@@ -132,11 +133,21 @@ export async function borrowSwitch(channel: Channel, options: BorrowOptions): Pr
     writeFileSync(savePath, inTheWay.map((rule) => `${formatMessage(rule)}\n`).join(''));
     options.tell([`Took over ${countRules(inTheWay)}, saved in ${savePath}.`]);
   }
-  noteFound(undoLog, [settings, ...kept], channel.link.version);
+  // What the switch has just refused to take back stays owed.
+  const owed = foundIn(undoLog).flatMap(({ message }) => (isRule(message) ? [message] : []));
+  noteFound(
+    undoLog,
+    [
+      settings,
+      ...kept,
+      ...owed.filter((rule) => isExpressible(() => encodeMessage(rule, 0, channel.link.version))),
+    ],
+    channel.link.version,
+  );
   try {
     await removeRules(channel, [...rules.filter(hasHarnessCookie), ...inTheWay]);
     if (inTheWay.length > 0) foreign = (await readRules(channel, tables)).filter(isForeign);
-    await askForPacketIns(channel, settings);
+    await askForPacketIns(channel);
   } catch (error) {
     const { problems } = await putBack(channel, undoLog, options).catch(() => ({
       problems: [LEFT_FOR_LATER],

@@ -11,7 +11,9 @@ import { puntFaults } from './faults/punts.js';
 import { timeoutFaults } from './faults/timeouts.js';
 import { wildcardSamplingFaults, wildcardSamplingVariants } from './faults/wildcard-sampling.js';
 import { type Quirk, referenceParts } from './parts.js';
+import { chatterVariants } from './variants/chatter.js';
 import { variants as generalVariants } from './variants/choices.js';
+import { hardwareVariants } from './variants/hardware.js';
 import { pica8Variants } from './variants/pica8.js';
 import { procurveVariants } from './variants/procurve.js';
 
@@ -19,6 +21,8 @@ export type { Quirk };
 
 export const variants: readonly Quirk[] = [
   ...generalVariants,
+  ...hardwareVariants,
+  ...chatterVariants,
   ...pica8Variants,
   ...procurveVariants,
   ...exportVariants,

@@ -44,6 +44,16 @@ export interface Parts
   versions: readonly number[];
   /** Rate limiters and wildcard sampling, over OpenFlow 1.0. */
   hasVendorExtensions: boolean;
+  hasWildcardSampling: boolean;
+  /** How long a message takes each way, a flow-mod takes to carry out, and a packet-in waits. */
+  controlDelayMs: number;
+  flowModMs: number;
+  packetInDelayMs: number;
+  /** From the encoded replies to one request, what goes onto the connection. */
+  sentReplies: (replies: Buffer[]) => Buffer[];
+  statsFilterByCookie: boolean;
+  /** The switch's periodic work. */
+  tick: (datapath: Datapath) => void;
   startingFlows: readonly FlowMod[];
   flowRefusal: (request: FlowMod, datapath: Datapath) => ErrorName | undefined;
   isListed: (flow: Flow, nowMs: number) => boolean;
@@ -106,7 +116,7 @@ export class Datapath {
     this.meters = new MeterTable(this);
     for (const flow of parts.startingFlows) this.flows.change(flow);
     this.extensions = parts.hasVendorExtensions
-      ? [new RuleSampling(this), limiterExtension(this)]
+      ? [...(parts.hasWildcardSampling ? [new RuleSampling(this)] : []), limiterExtension(this)]
       : [];
   }
 

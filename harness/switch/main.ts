@@ -11,7 +11,7 @@ import { startManagement } from './management/server.js';
 import type { Attachment } from './port.js';
 import { withHpSettings } from './variants/procurve.js';
 
-const EXPIRY_CHECK_MS = 20;
+const TICK_MS = 20;
 /** The kernel's receive rings, which carry frames over a stall, share this much memory. */
 const RING_BYTES = { all: 64 << 20, most: 16 << 20 };
 
@@ -66,7 +66,7 @@ async function start(settings: SwitchSettings): Promise<void> {
   };
   known.forEach(noteLink);
   watchLinks(noteLink);
-  setInterval(() => datapath.flows.removeExpired(), EXPIRY_CHECK_MS);
+  setInterval(() => datapath.parts.tick(datapath), TICK_MS);
 
   const owner = { datapath, controllers };
   const ways = (await startManagement(owner, settings)).map(

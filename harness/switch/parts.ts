@@ -4,6 +4,7 @@ import type { SamplingNumbers } from '../openflow/sampling/messages.js';
 import { supportedVersions } from '../openflow/versions.js';
 import { ExactCounter } from './counter.js';
 import type { Parts } from './datapath.js';
+import { MAX_FLOWS } from './flows/flow-tables.js';
 import { removalOf } from './flows/flow.js';
 import { timersOf } from './flows/timers.js';
 import { referenceLimiterParts } from './limiters/limiter-parts.js';
@@ -27,6 +28,14 @@ export const referenceParts: Parts = {
   versions: supportedVersions,
   hasVendorExtensions: true,
 
+  hasWildcardSampling: true,
+  controlDelayMs: 0,
+  flowModMs: 0,
+  packetInDelayMs: 0,
+  sentReplies: (replies) => replies,
+  statsFilterByCookie: true,
+  tick: ({ flows }) => flows.removeExpired(),
+  maxFlows: MAX_FLOWS,
   startingFlows: [],
   firstTable: 0,
   flowRefusal: () => undefined,

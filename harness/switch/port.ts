@@ -1,4 +1,3 @@
-import { ALL_ONES_64 } from '../openflow/reserved.js';
 import type { MessageOf } from '../openflow/v13/messages.js';
 import type { PortDescription, PortStats } from '../openflow/v13/ports.js';
 import { ETHERNET_BYTES } from '../packet/headers.js';
@@ -84,8 +83,10 @@ export class Port {
     };
   }
 
-  /** All ones stands for a counter that is not kept: `cap` does not tell what the kernel drops. */
-  statistics(nowMs: number): PortStats {
+  /** Some counters are not kept: `cap` does not tell what the kernel drops. */
+  statistics(
+    nowMs: number,
+  ): PortStats & Record<'rxPackets' | 'txPackets' | 'rxBytes' | 'txBytes', bigint> {
     const [received, sent] = [this.received.read(nowMs), this.sent.read(nowMs)];
     return {
       portNo: this.attachment.portNo,
@@ -93,14 +94,14 @@ export class Port {
       txPackets: sent.packetCount,
       rxBytes: received.byteCount,
       txBytes: sent.byteCount,
-      rxDropped: ALL_ONES_64,
+      rxDropped: undefined,
       txDropped: BigInt(this.unsent),
       rxErrors: BigInt(this.runts),
-      txErrors: ALL_ONES_64,
-      rxFrameErrors: ALL_ONES_64,
-      rxOverErrors: ALL_ONES_64,
-      rxCrcErrors: ALL_ONES_64,
-      collisions: ALL_ONES_64,
+      txErrors: undefined,
+      rxFrameErrors: undefined,
+      rxOverErrors: undefined,
+      rxCrcErrors: undefined,
+      collisions: undefined,
       ...durationOf(this.addedAtMs, nowMs),
     };
   }

@@ -15,6 +15,8 @@ const BRAND = Symbol.for('switchproof.error');
 export class HarnessError extends Error {
   readonly [BRAND] = true;
   readonly kind: EndingKind = 'error';
+  /** If the error is the device's doing: the rule that it broke. The message is what was seen. */
+  readonly brokenRule: string | undefined;
 
   constructor(message?: string, options?: ErrorOptions) {
     super(message, options);
@@ -57,6 +59,23 @@ export class Inconclusive extends HarnessError {
 export class Disturbed extends Inconclusive {
   override readonly name: string = 'Disturbed';
   override readonly kind = 'disturbed';
+}
+
+/** The device broke a rule, and the case cannot go on. */
+export class Breach extends HarnessError {
+  override readonly name = 'Breach';
+
+  constructor(
+    override readonly brokenRule: string,
+    seen: string,
+  ) {
+    super(seen);
+  }
+}
+
+/** For a case whose ground is missing because of a fault that another case is there to show. */
+export function unmetPrecondition(what: string, causeCase: string): Inconclusive {
+  return new Inconclusive(`${what}, so this case cannot be judged. ${causeCase} shows the cause.`);
 }
 
 export function isHarnessError(error: unknown): error is HarnessError {

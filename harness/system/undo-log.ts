@@ -65,7 +65,7 @@ export class UndoLog<Undo = never> {
   private saved: readonly UndoEntry[] = [];
   private readonly turns = new Turns();
   private readonly key: string;
-  private readonly path: string | undefined;
+  readonly path: string | undefined;
   private lock: Server | undefined;
   private closing: Promise<void> | undefined;
 

@@ -13,8 +13,10 @@ import { ReservedPort } from '../openflow/reserved.js';
 import type { AnswerTo } from '../openflow/v13/multipart.js';
 import type { PortDescription } from '../openflow/v13/ports.js';
 import { OPENFLOW_10, wireVersions } from '../openflow/versions.js';
+import type { Daemon } from '../system/daemon.js';
 import { failAfter, InputError, RigError } from '../system/errors.js';
 import type { Cable } from '../traffic/cable.js';
+import { layCablesWith } from './cable-habits.js';
 import { hostInterfaces } from './host-interfaces.js';
 import { type Layout, NO_NETWORK } from './network/layout.js';
 import { startNetwork, type VirtualNetwork } from './network/virtual-network.js';
@@ -26,10 +28,13 @@ export interface TestbedPort extends Cable {
   name: string;
   /** The address of the host's interface. */
   hostMac: string;
+  /** The MTU of the host's interface, if it is known. */
+  mtu?: number;
 }
 
 /** The run's own OpenFlow connection, and what the switch has said of itself on it. */
 export interface ControlConnection extends OpenFlowCapability {
+  /** A session replaces it if the switch garbles its messages. */
   channel: Channel;
   description: AnswerTo<'description'>;
   datapathId: bigint;
@@ -103,8 +108,9 @@ async function resolvePorts(
     const { portNo, name } = findPort(binding.port, known, place);
     if (taken.has(portNo)) throw new InputError(`${place} names port ${portNo} a second time.`);
     taken.add(portNo);
-    const hostMac = interfaces.find(({ ifname }) => ifname === binding.interface)?.address ?? '';
-    return { port: portNo, name, interface: binding.interface, hostMac };
+    const { address: hostMac = '', mtu } =
+      interfaces.find(({ ifname }) => ifname === binding.interface) ?? {};
+    return { port: portNo, name, interface: binding.interface, hostMac, mtu };
   });
 }
 
@@ -158,6 +164,20 @@ export async function connectTo(
   return new Channel(link, REPLY_TIMEOUT_MS, 'relay');
 }
 
+/** For a device that has been started and greeted. Closing it is the caller's business. */
+export async function assembleTestbed(
+  topology: Topology,
+  device: StartedDevice,
+  openflow: ControlConnection | undefined,
+  network?: VirtualNetwork,
+): Promise<Omit<Testbed, 'close'>> {
+  const { loops } = network ?? topology;
+  const all = await resolvePorts(openflow?.channel, device, topology, loops);
+  const { cables, layout } = network ? await network.join(all) : withRealLoops(all, loops);
+  const deviations = { ...device.deviations, ...topology.deviations };
+  return { device, openflow, ports: cables, network, layout, deviations };
+}
+
 export async function openTestbed(
   topology: Topology,
   runtimeDir: string,
@@ -165,31 +185,24 @@ export async function openTestbed(
 ): Promise<Testbed> {
   const network = topology.network && (await startNetwork(topology, topology.network, runtimeDir));
   let device: StartedDevice | undefined;
-  let channel: Channel | undefined;
+  let cables: Daemon | undefined;
+  let control: Pick<ControlConnection, 'channel'> | undefined;
   const close = async (): Promise<void> => {
-    channel?.link.close();
+    control?.channel.link.close();
+    await cables?.stop();
     await device?.stop();
     await network?.stop();
   };
   try {
     device = await startDevice(topology.driver, {
       ...driverSiteOf({ ...topology, loops: (network ?? topology).loops }, runtimeDir, takeOver),
+      layCables: (count) => layCablesWith(topology.cables ?? {}, count, (one) => (cables = one)),
       ...network?.driverSite,
     });
-    channel = device.openflow && (await connectTo(device.openflow, topology));
-    const openflow = device.openflow && channel && (await greet(device.openflow, channel));
-    const { loops } = network ?? topology;
-    const all = await resolvePorts(channel, device, topology, loops);
-    const { cables, layout } = network ? await network.join(all) : withRealLoops(all, loops);
-    return {
-      device,
-      openflow,
-      ports: cables,
-      network,
-      layout,
-      deviations: { ...device.deviations, ...topology.deviations },
-      close,
-    };
+    control = device.openflow && { channel: await connectTo(device.openflow, topology) };
+    const openflow = device.openflow && control && (await greet(device.openflow, control.channel));
+    control = openflow;
+    return { ...(await assembleTestbed(topology, device, openflow, network)), close };
   } catch (error) {
     return failAfter(error, close);
   }

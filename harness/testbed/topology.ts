@@ -9,6 +9,7 @@ import { InputError, messageOf } from '../system/errors.js';
 import { fieldsOf, mustBe, plainMessage, textField } from '../system/schema.js';
 import { findYaml } from '../system/shipped-files.js';
 import { checkYamlFile, parseYamlFile, type YamlFile } from '../system/yaml-file.js';
+import { cableHabitsSchema } from './cable-habits.js';
 import { interfaceName, type WrittenBinding } from './host-interfaces.js';
 import { knownIssuesSchema } from './known-issues.js';
 import {
@@ -49,6 +50,7 @@ export const topologyFields = fieldsOf({
     .min(2)
     .max(MAX_PORTS)
     .optional(),
+  cables: cableHabitsSchema.optional(),
   network: networkSchema.optional(),
   loops: loopsSchema.default([]),
   deviations: deviationsSchema.default({}),
@@ -62,7 +64,7 @@ type WrittenTopology = z.infer<typeof topologyFields>;
 /** The rules that span several fields. */
 function checkTopology(
   driver: Driver,
-  { device, ports, network, loops, sflow }: WrittenTopology,
+  { device, ports, cables, network, loops, sflow }: WrittenTopology,
   refuse: (path: PropertyKey[], message: string) => void,
 ): void {
   const { name, isVirtual, setsUpSflow } = driver.configure(device).facts;
@@ -79,6 +81,11 @@ function checkTopology(
   }
   if (isVirtual && !network && loops.length > 0)
     refuse(['loops'], `needs a network for the ${name} driver, such as { topo: "single,4" }`);
+  if (cables && (!isVirtual || network))
+    refuse(
+      ['cables'],
+      'is only for a virtual switch without a network, whose cables the testbed lays',
+    );
   if (sflow && setsUpSflow)
     refuse(['sflow'], `is not allowed: the ${name} driver sets sFlow up itself`);
   const loopPorts = loops.flat();

@@ -19,6 +19,9 @@ export function cableAt(cables: readonly Cable[], port: number): Cable {
   throw new RangeError(`Port ${port} is not in the topology, which has ${known}`);
 }
 
+/** A frame that one of the rig's own flows takes, by its MAC address or else by its IPv4 addresses. */
+export type RigFrame = FrameSpec & Required<Pick<FrameSpec, 'ethDst' | 'ipSrc' | 'ipDst'>>;
+
 /** The rig's own flows send frames with this destination out of `port`, past any case's flows. */
 export function witnessAddress(port: number): string {
   const octets = port
@@ -28,6 +31,13 @@ export function witnessAddress(port: number): string {
   return `06:53:${octets}`;
 }
 
-export function witnessFrame(to: number): FrameSpec {
-  return { bytes: 64, ethDst: witnessAddress(to) };
+export function witnessFrame(to: number): RigFrame {
+  const ipDst = `198.18.${(to >> 8) & 0xff}.${to & 0xff}`;
+  return { bytes: 64, ethDst: witnessAddress(to), ipSrc: '198.19.255.254', ipDst };
+}
+
+/** For the rig's other flows, which are numbered from 0. */
+export function signalFrame(number: number): RigFrame {
+  const ethDst = `06:53:ff:ff:ff:0${number}`;
+  return { bytes: 64, ethDst, ipSrc: '198.19.255.253', ipDst: `198.18.0.${number}` };
 }

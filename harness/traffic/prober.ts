@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execaNode, type ResultPromise } from 'execa';
 import { type FrameSpec, FrameTemplate } from '../packet/frame.js';
@@ -24,12 +25,16 @@ const MOST_OVERHEARD = 1000;
 const START_TIMEOUT_MS = 10_000;
 const MARKER_TIMEOUT_MS = 3000;
 const RESEND_MS = 100;
+/** A flow's first frame may take a slower way through a switch than the markers do. */
+const FIRST_FRAME_MS = 10;
 
 /** Single frames in and out. `cap` runs in a child, since a link that goes down aborts it. */
 export class Prober {
   readonly nonce: number = randomInt(2 ** 32);
   /** A listener's frames from others, since this list was last emptied. */
   readonly overheard: ProbeArrival[] = [];
+  /** How long after a marker a frame that was sent before it may yet come out. */
+  overtakenMs = 0;
   private readonly child: ResultPromise;
   private readonly arrivals = new Map<number, ProbeArrival[]>();
   private sequence = 0;
@@ -113,10 +118,22 @@ export class Prober {
   async trace(from: number, frame: FrameSpec): Promise<ProbeArrival[]> {
     const { arrivals } = this.send(from, frame);
     await this.passMarkers(from);
+    if (arrivals.length > 0) return arrivals;
+    await this.until(() => arrivals.length > 0, FIRST_FRAME_MS);
+    await this.passMarkers(from);
     return arrivals;
   }
 
+  /** Waits until all that was sent before has come out of port `to`, if it ever will. */
   async passMarker(from: number, to: number): Promise<void> {
+    await this.awaitMarker(from, to);
+    if (this.overtakenMs === 0) return;
+    await sleep(this.overtakenMs);
+    // Time alone shows nothing if this host stood still meanwhile.
+    await this.awaitMarker(from, to);
+  }
+
+  private async awaitMarker(from: number, to: number): Promise<void> {
     if ((await this.insist(from, witnessFrame(to), MARKER_TIMEOUT_MS)).length > 0) return;
     throw new RigError(
       `Nothing gets from port ${from} to port ${to} any more. Check the switch and the cables.`,

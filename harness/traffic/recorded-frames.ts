@@ -1,6 +1,7 @@
 import { readCapture } from '../packet/capture-reader.js';
 import { CaptureFileError, LINKTYPE_ETHERNET } from '../packet/captured-frame.js';
-import { ETHERNET_BYTES, isLinkLocalControl } from '../packet/headers.js';
+import { controlProtocolOf } from '../packet/control-protocols.js';
+import { ETHERNET_BYTES } from '../packet/headers.js';
 
 /** A replay uses the start of a capture, up to this many frames. */
 export const MAX_REPLAY_FRAMES = 20_000;
@@ -22,7 +23,7 @@ export async function loadRecordedFrames(path: string): Promise<RecordedFrames> 
         `${path} has link type ${linkType}; only Ethernet (1) can be replayed.`,
       );
     }
-    if (wireBytes > LONGEST_FRAME_BYTES || data.length < ETHERNET_BYTES || isLinkLocalControl(data))
+    if (wireBytes > LONGEST_FRAME_BYTES || data.length < ETHERNET_BYTES || controlProtocolOf(data))
       loaded.skipped++;
     else loaded.frames.push(Buffer.concat([data], Math.max(wireBytes, SHORTEST_FRAME_BYTES)));
     if (loaded.frames.length === MAX_REPLAY_FRAMES) break;

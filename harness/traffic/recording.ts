@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TrialDescription } from '../analysis/description.js';
 import { ReservedPort } from '../openflow/reserved.js';
 import type { CapturedFrame } from '../packet/captured-frame.js';
@@ -92,6 +93,7 @@ export async function record(
   try {
     await Promise.all(starting);
     await send();
+    if (prober.overtakenMs > 0) await sleep(prober.overtakenMs);
     await flush(prober, plan.inputs, taps);
   } catch (error) {
     await Promise.allSettled(starting);

@@ -38,7 +38,8 @@ export function formatLimits({ min, max }: Pick<Measurement, 'min' | 'max'>): st
     : `${formatNumber(min)} to ${formatNumber(max)}`;
 }
 
-export function formatEstimate({ value, low, high, unit }: Measurement): string {
+export function formatEstimate({ value, low, high, unit, isAtLeast }: Measurement): string {
+  if (isAtLeast) return `at least ${formatNumber(low)} ${unit}`.trim();
   const interval = low === high ? '' : ` (${formatNumber(low)} to ${formatNumber(high)})`;
   return `${formatNumber(value)} ${unit}`.trim() + interval;
 }
@@ -48,7 +49,7 @@ export function describeMeasurement(measurement: Measurement): string {
   const limits = formatLimits(measurement);
   const figure = `${name}: ${formatEstimate(measurement)}${limits && `; allowed ${limits}`}.`;
   const sentence = figure.charAt(0).toUpperCase() + figure.slice(1);
-  if (verdict !== 'fail' || !expected) return sentence;
+  if (verdict !== 'fail' || !expected || measurement.isAtLeast) return sentence;
   const percent = Math.abs(100 * (value / expected - 1)).toFixed(1);
   return `${sentence} That is ${percent}% too ${value > expected ? 'high' : 'low'}.`;
 }

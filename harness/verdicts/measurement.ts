@@ -8,6 +8,8 @@ export const measurementSchema = z.object({
   value: z.number(),
   low: z.number(),
   high: z.number(),
+  /** The trial set no upper bound, and `high` is the largest value that can be set. */
+  isAtLeast: z.boolean().optional(),
   expected: z.number().optional(),
   min: z.number().optional(),
   max: z.number().optional(),

@@ -43,16 +43,29 @@ export function endWith(outcome: Outcome, ending: Ending): void {
     outcome.ending = ending;
 }
 
+/** What was seen under these circumstances says nothing about the switch. */
+export function voidOutcome(outcome: Outcome, ending: Ending): void {
+  Object.assign(outcome, { measurements: [], checks: [], plots: [], ending });
+}
+
 /** The error's type decides, and never its text. */
 export function endWithError(outcome: Outcome, error: unknown): void {
   if (error instanceof CaseEnded) return;
+  if (isHarnessError(error) && error.brokenRule !== undefined) {
+    outcome.checks.push({
+      rule: error.brokenRule,
+      held: false,
+      seen: error.message.replace(/\.$/, ''),
+    });
+    return;
+  }
   const isPlain = isHarnessError(error) || (error instanceof Error && error.name === 'Error');
   endWith(outcome, { kind: endingKindOf(error), reason: isPlain ? error.message : String(error) });
 }
 
 const WIDE_INTERVAL_ADVICE =
-  'The interval lies across a limit. Free the processor, or use a faster host; ' +
-  'if the interval is already narrow, the switch is at the limit itself.';
+  'The interval lies across a limit. If it is narrow, the switch is at the limit itself. ' +
+  "If it is wide, the case's notes tell what disturbed its trials, if anything did.";
 
 function describeBreach({ rule, seen }: Check): string {
   return `Not true: ${rule}.${seen === undefined ? '' : ` Seen: ${seen}.`}`;

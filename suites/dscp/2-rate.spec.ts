@@ -9,7 +9,14 @@ import {
   test,
 } from 'switchproof';
 import { dscpRates, frameCost, meanRateOf } from 'switchproof/kit';
-import { AF11, delivered, REMARK_BAND, remarkPath, SPECIFICATION } from './remarked-path.js';
+import {
+  AF11,
+  delivered,
+  REMARK_BAND,
+  remarkPath,
+  requireRemarking,
+  SPECIFICATION,
+} from './remarked-path.js';
 
 const frame = { dscp: AF11 };
 const untouched = { conforms: { is: 'untouched' } } as const;
@@ -63,7 +70,7 @@ for (const { name, words, band: asked, kind, tags } of rateCases) {
         const within = gauge.rate(trial, band, untouched);
         measure('untouched rate', within, { expected: band.rate, limit: 'meter.rate' });
         measure('remarked rate', gauge.remarkedRate(trial, band), {
-          expected: meanRateOf(trial, band.unit) - band.rate,
+          expected: meanRateOf(trial, band.unit) - gauge.heldRate(band),
           limit: 'meter.rate',
           percentOf: band.rate,
         });
@@ -99,6 +106,9 @@ test(
       measureNoLoss(measure, trial);
       plot(RATE_PLOT, dscpRates(trial.frames()));
     });
+    await decide(async () =>
+      requireRemarking(await wire.send(gauge.overload(band, { from, to, frame }, 1, 5.13))),
+    );
   },
 );
 

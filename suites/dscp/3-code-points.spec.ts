@@ -7,6 +7,7 @@ import {
   measureOutcomes,
   REMARK_BAND,
   remarkPath,
+  requireRemarking,
 } from './remarked-path.js';
 
 interface CodePointCase {
@@ -70,14 +71,18 @@ const cases: CodePointCase[] = [
     codePoints: OTHERS,
     precLevel: 1,
   },
-  {
-    name: 'no-precedence.ipv6',
-    title: 'Code points without a precedence are left alone over IPv6',
+  ...[
+    { name: 'ipv6', precLevel: 1, ipVersion: 6 as const },
+    { name: 'ipv4-level-2', precLevel: 2 },
+    { name: 'ipv6-level-2', precLevel: 2, ipVersion: 6 as const },
+  ].map(({ name, precLevel, ipVersion }) => ({
+    name: `no-precedence.${name}`,
+    title: `Code points without a precedence are left alone over IPv${ipVersion ?? 4}, with prec_level ${precLevel}`,
     rule: LEAVES,
     codePoints: [...OTHERS, ...SELECTORS],
-    precLevel: 2,
-    ipVersion: 6,
-  },
+    precLevel,
+    ipVersion,
+  })),
 ];
 
 for (const { name, title, rule, codePoints, precLevel, ipVersion, firstLevel } of cases) {
@@ -112,7 +117,8 @@ for (const { name, title, rule, codePoints, precLevel, ipVersion, firstLevel } o
         ]);
         measureNoLoss(measure, trial);
         if (trial.lost().value > 0) return;
-        for (const dscp of sent.filter(mustChange))
+        if (sent !== codePoints) requireRemarking(trial, { ipVersion });
+        for (const dscp of codePoints.filter(mustChange))
           checkMostAreRemarked(
             { check },
             dscpName(dscp),

@@ -1,11 +1,16 @@
 import { about, flowMessage, type FrameSpec, outputTo, measureNoLoss, test } from 'switchproof';
 import { type Damage, unlessFullOrDenied } from 'switchproof/kit';
-import { AF11, checkMostAreRemarked, flooding, REMARK_BAND, remarkPath } from './remarked-path.js';
+import { AF11, requireRemarking, flooding, REMARK_BAND, remarkPath } from './remarked-path.js';
 
 const ipCases: { name: string; words: string; kind: FrameSpec }[] = [
   { name: 'ipv4-udp', words: 'UDP over IPv4', kind: {} },
   { name: 'ipv4-tcp', words: 'TCP over IPv4', kind: { protocol: 'tcp', bytes: 1514 } },
   { name: 'ipv6', words: 'UDP over IPv6', kind: { ipVersion: 6 } },
+  {
+    name: 'ipv6-tcp',
+    words: 'TCP over IPv6',
+    kind: { ipVersion: 6, protocol: 'tcp', bytes: 1514 },
+  },
 ];
 
 for (const { name, words, kind } of ipCases) {
@@ -15,7 +20,7 @@ for (const { name, words, kind } of ipCases) {
       title: `A remark changes nothing but the DSCP of ${words}`,
       requirement: `A remark band changes only the DSCP. The ECN bits and every other byte stay, and an IPv4 header's checksum is right (${REMARK_BAND}; RFC 2474; RFC 3168).`,
     }),
-    async ({ device, wire, measure, check, decide }) => {
+    async ({ device, wire, measure, decide }) => {
       const { slowBand, flood } = await flooding(device, wire);
       const { from, to } = await remarkPath(device, { bands: [slowBand(1)] }, kind);
 
@@ -26,13 +31,12 @@ for (const { name, words, kind } of ipCases) {
         );
 
         trial.requireLossless();
-        const frames = trial.frames();
-        checkMostAreRemarked({ check }, words, frames);
         const expectNone = (what: string, damage: Damage): void =>
           measure(`frames with ${what}`, trial.count({ is: 'damaged', damage }), { expected: 0 });
         expectNone('changed ECN bits', 'ecn');
         if (kind.ipVersion !== 6) expectNone('a bad IPv4 checksum', 'checksum');
         expectNone('other bytes changed', 'rest');
+        requireRemarking(trial, kind);
       });
     },
   );
@@ -66,6 +70,7 @@ for (const { name, words, kind } of otherCases) {
         measure('frames changed', trial.count({ is: 'damaged', damage: 'rest' }), { expected: 0 });
         measureNoLoss(measure, trial);
       });
+      await decide(async () => requireRemarking(await flood({ from, to }, [{ dscp: AF11 }])));
     },
   );
 }

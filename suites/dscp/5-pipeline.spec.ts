@@ -1,19 +1,22 @@
+import { required } from 'switchproof/kit';
 import {
   about,
   assuredForwarding,
+  type CaseFixtures,
   type Device,
   dscpOf,
   EthType,
   exactly,
   isRemarked,
   measureNoLoss,
+  numberedFlow,
   outputTo,
   setField,
   test,
 } from 'switchproof';
 import {
   AF11,
-  checkMostAreRemarked,
+  requireRemarking,
   flooding,
   measureOutcomes,
   remarkPath,
@@ -21,12 +24,30 @@ import {
 } from './remarked-path.js';
 
 const PIPELINE = `${SPECIFICATION}, "Matching" and "Instructions"`;
+const ABOVE_THE_CASE = 0x9000;
 const AF31 = assuredForwarding(3, 1);
 
 function twoTables(device: Device): [number, number] {
-  const [table, next = device.unsupported('The switch offers only one flow table.')] =
-    device.tables;
-  return [table, next];
+  device.requireTables(2);
+  const [table, next] = device.tables;
+  return [table, required(next, 'The second table')];
+}
+
+/** A plain flow on the same meter. The function that it gives shows that the band remarks at all. */
+async function controlOf(
+  { device, wire }: Pick<CaseFixtures, 'device' | 'wire'>,
+  meter: number,
+): Promise<() => Promise<void>> {
+  const [from, to] = device.ports;
+  const { match, frame } = numberedFlow(0);
+  const { flood } = await flooding(device, wire);
+  await device.addFlow({
+    priority: ABOVE_THE_CASE,
+    match: { inPort: from, ...match },
+    meter,
+    actions: [outputTo(to)],
+  });
+  return async () => requireRemarking(await flood({ from, to }, [{ ...frame, dscp: AF11 }]));
 }
 
 test(
@@ -36,7 +57,7 @@ test(
     requirement: `A table matches a frame as it is on arrival there, so the table after a remark band matches the remarked DSCP (${PIPELINE}).`,
     tags: ['@smoke'],
   }),
-  async ({ device, wire, measure, check, decide }) => {
+  async ({ device, wire, measure, decide }) => {
     const { slowBand, flood } = await flooding(device, wire);
     const [from, to] = device.ports;
     const meter = await device.addMeter({ bands: [slowBand(1)] });
@@ -56,7 +77,7 @@ test(
       const trial = await flood({ from, to }, [{ dscp: AF11 }]);
 
       trial.requireLossless();
-      checkMostAreRemarked({ check }, 'AF11', trial.frames());
+      requireRemarking(trial);
       const isSigned = (data: Buffer): boolean =>
         data.toString('hex', 0, 6) === signature.replaceAll(':', '');
       const misled = trial
@@ -84,6 +105,7 @@ test(
     const [table, next] = twoTables(device);
     const match = { inPort: from, ethType: EthType.ipv4 };
     await device.addFlow({ table: next, match, meter, actions: [outputTo(to)] });
+    const control = await controlOf({ device, wire }, meter);
     await device.addFlow({ table, match, actions: [setField('ipDscp', AF31)], gotoTable: next });
 
     await decide(async () => {
@@ -93,6 +115,7 @@ test(
       measureOutcomes({ measure, plot, note }, trial, 1, () => [AF31, assuredForwarding(3, 2)]);
       const out = trial.frames().flatMap(({ arrivals }) => arrivals);
       const remarked = out.filter((arrival) => dscpOf(arrival) !== AF31).length;
+      await control();
       check(
         'the excess is remarked from AF31',
         remarked > 0.6 * out.length,
@@ -114,11 +137,12 @@ test(
     const meter = await device.addMeter({ bands: [slowBand(1)] });
     const match = { inPort: from, ethType: EthType.ipv4 };
     await device.addFlow({ match, meter, actions: [setField('ipDscp', AF31), outputTo(to)] });
-
+    const control = await controlOf({ device, wire }, meter);
     await decide(async (stretch) => {
       const trial = await flood({ from, to }, [{ dscp: AF11 }], stretch);
       measureOutcomes({ measure, plot, note }, trial, 1, () => [AF31]);
       measureNoLoss(measure, trial);
+      await control();
     });
   },
 );
@@ -129,7 +153,7 @@ test(
     title: "The remark band's packet and byte counts agree with the captures",
     requirement: `A remark band counts the frames that it remarked, and none that were within its rate (${SPECIFICATION}, "Meter Statistics").`,
   }),
-  async ({ device, wire, measureCounter, check, decide }) => {
+  async ({ device, wire, measureCounter, decide }) => {
     const { slowBand, flood } = await flooding(device, wire);
     await decide(async () => {
       // A repeated trial needs counters that start at zero.
@@ -142,7 +166,7 @@ test(
       );
 
       trial.requireLossless();
-      if (!checkMostAreRemarked({ check }, 'AF11', trial.frames())) return;
+      requireRemarking(trial);
       await measureCounter(
         async () => (await device.meterStats(meter)).bands[0],
         trial.frames().filter(isRemarked),

@@ -3,12 +3,14 @@ import {
   type CaseFixtures,
   type Device,
   dscpName,
+  dscpOf,
   type FrameFate,
   type FrameSpec,
   isRemarked,
   type MeterSpec,
   outputTo,
   type Trial,
+  unmetPrecondition,
   type Wire,
 } from 'switchproof';
 import {
@@ -64,18 +66,26 @@ export async function flooding(device: Device, wire: Wire): Promise<Flooding> {
 export const delivered = (frames: readonly FrameFate[]): FrameFate[] =>
   frames.filter(({ arrivals }) => arrivals.length > 0);
 
-/** Shows that a flood did meet the band, without which "unchanged" would prove nothing. */
+function remarkedAmong(frames: readonly FrameFate[]): { isMost: boolean; seen: string } {
+  const [remarked, all] = [frames.filter(isRemarked).length, delivered(frames).length];
+  return { isMost: remarked > all / 2, seen: `${remarked} of ${all} frames` };
+}
+
 export function checkMostAreRemarked(
   { check }: Pick<CaseFixtures, 'check'>,
   name: string,
   frames: readonly FrameFate[],
-): boolean {
-  const [remarked, all] = [frames.filter(isRemarked).length, delivered(frames).length];
-  return check(
-    `the excess of ${name} is remarked`,
-    remarked > all / 2,
-    `${remarked} of ${all} frames`,
-  );
+): void {
+  const { isMost, seen } = remarkedAmong(frames);
+  check(`the excess of ${name} is remarked`, isMost, seen);
+}
+
+/** The control: a flood's AF11 did meet the band, without which "unchanged" would prove nothing. */
+export function requireRemarking(trial: Trial, { ipVersion }: FrameSpec = {}): void {
+  trial.requireDelivery();
+  const { isMost, seen } = remarkedAmong(trial.frames().filter((one) => dscpOf(one) === AF11));
+  const cause = ipVersion === 6 ? 'dscp.af.ipv6-level-1' : 'dscp.af.af1-level-1';
+  if (!isMost) throw unmetPrecondition(`The band remarked only ${seen} of AF11`, cause);
 }
 
 /** Judges every frame's DSCP on the way out of a band with this level, and draws the map. */

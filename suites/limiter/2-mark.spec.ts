@@ -1,4 +1,12 @@
-import { about, assuredForwarding, drop, measureNoLoss, outputTo, test } from 'switchproof';
+import {
+  about,
+  assuredForwarding,
+  type BandSpec,
+  drop,
+  measureNoLoss,
+  outputTo,
+  test,
+} from 'switchproof';
 import { dscpMap, dscpRates, lawfulRemarks } from 'switchproof/kit';
 import { policingTest, rateInWords } from '../meter/policing/family.js';
 import { AF22, DESCRIPTION, DIFFSERV, IPV4, mark, unmarked } from './proposal.js';
@@ -39,8 +47,8 @@ policingTest(
   async ({ device, policers, wire, gauge, measure, check, decide, plot }) => {
     const [from, to] = device.ports;
     const route = { from, to, frame };
-    const high = gauge.withBurst(drop({ kbps: 16_000 }));
-    const low = mark({ kbps: 4000, burst: high.burst });
+    const high: BandSpec = gauge.withBurst(drop({ kbps: 16_000 }));
+    const low = { ...mark({ kbps: 4000, burst: high.burst }), isBurstOwn: high.isBurstOwn };
     const id = await policers.add({ bands: [low, high] });
     await policers.addFlow(id, { match: { inPort: from, ...IPV4 }, actions: [outputTo(to)] });
 
@@ -86,12 +94,22 @@ test(
   async ({ policing, device, wire, measure, check, decide, plot }) => {
     const limiters = await policing.limiters();
     const [from, to] = device.ports;
-    const id = await limiters.add({ bands: [mark({ kbps: 128, burst: 128 })] });
+    const hasBursts = (await limiters.capabilities()).includes('burst');
+    const id = await limiters.add({
+      bands: [mark({ kbps: 128, burst: hasBursts ? 128 : undefined })],
+    });
     await limiters.addFlow(id, { match: { inPort: from, ...IPV4 }, actions: [outputTo(to)] });
     const kinds = ASSURED.map((dscp, index) => ({ dscp, ecn: index % 4 }));
 
     await decide(async () => {
-      const stream = { from, to, frame: kinds, pktps: 1200, frames: 30 * kinds.length };
+      // The switch's own choice of bucket may be large.
+      const stream = {
+        from,
+        to,
+        frame: kinds,
+        pktps: 1200,
+        frames: (hasBursts ? 30 : 300) * kinds.length,
+      };
       const trial = await wire.send(stream, { wholeFrames: true });
       trial.requireLossless();
       const { cells, kind } = dscpMap(

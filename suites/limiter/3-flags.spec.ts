@@ -1,5 +1,4 @@
-import { about, Disturbed, drop, measureNoLoss, outputTo, test } from 'switchproof';
-import { udpTo } from '../meter/policing/family.js';
+import { about, drop, measureNoLoss, numberedFlow, outputTo, test } from 'switchproof';
 import { AF22, DESCRIPTION, IPV4, mark } from './proposal.js';
 
 const RULE = "A limiter's value counts only when its flag is set";
@@ -35,7 +34,7 @@ for (const { name, verb, band, stray } of unflaggedRates) {
           return;
         }
         if (trial.count({ is: 'delivered' }).value < trial.frames().length / 2)
-          throw new Disturbed('Too few frames came out to tell whether the excess is marked.');
+          throw trial.disturbed('Too few frames came out to tell whether the excess is marked.');
         measure('frames marked', trial.count({ is: 'remarked' }), { expected: 0 });
       });
     },
@@ -44,8 +43,8 @@ for (const { name, verb, band, stray } of unflaggedRates) {
 
 // If it counted, the one would pass no frame and the other every frame.
 const unflaggedBursts = [
-  { name: 'tiny', burstSize: 1, udpPort: 50_001 },
-  { name: 'huge', burstSize: 1_000_000, udpPort: 50_002 },
+  { name: 'tiny', burstSize: 1, flow: numberedFlow(1) },
+  { name: 'huge', burstSize: 1_000_000, flow: numberedFlow(2) },
 ];
 
 test(
@@ -59,15 +58,15 @@ test(
     const gauge = await policing.gauge(limiters);
     const [from, to] = device.ports;
     const band = drop({ kbps: 2000 });
-    for (const { burstSize, udpPort } of unflaggedBursts) {
+    for (const { burstSize, flow } of unflaggedBursts) {
       const id = await limiters.add({ bands: [band] }, { burstSize });
-      const match = { inPort: from, ...udpTo(udpPort) };
+      const match = { inPort: from, ...flow.match };
       await limiters.addFlow(id, { match, actions: [outputTo(to)] });
     }
 
     await decide(async (stretch) => {
-      const streams = unflaggedBursts.map(({ name, udpPort }) => {
-        const route = { name, from, to, frame: { destinationPort: udpPort } };
+      const streams = unflaggedBursts.map(({ name, flow }) => {
+        const route = { name, from, to, frame: flow.frame };
         // The switch's own choice of bucket is large, and takes a heavy load to drain quickly.
         return gauge.overload(band, route, stretch, 8.13);
       });

@@ -1,6 +1,5 @@
-import { about, drop, outputTo, ReservedLimiter, test } from 'switchproof';
+import { about, drop, numberedFlow, outputTo, ReservedLimiter, test } from 'switchproof';
 import { formatLimiter, limiterSettings, unlessFullOrDenied } from 'switchproof/kit';
-import { udpTo } from '../meter/policing/family.js';
 import { DESCRIPTION, mark } from './proposal.js';
 import { checkReadBack, plainBand } from './read-back.js';
 
@@ -31,7 +30,7 @@ test(
     for (const [index, band] of bands.entries()) {
       const spec = { bands: [band], stats: has.includes('stats') };
       const sent = limiterSettings(await limiters.add(spec), spec);
-      const match = { inPort: from, ...udpTo(50_001 + index) };
+      const match = { inPort: from, ...numberedFlow(index).match };
       await limiters.addFlow(sent.limiterId, { match, actions: [outputTo(to)] });
       await checkReadBack({ limiters, check }, `it keeps ${sent.flags.join(', ')}`, sent);
     }

@@ -1,7 +1,16 @@
-import { about, drop, exactly, type FrameFate, isRemarked, outputTo, test } from 'switchproof';
+import {
+  about,
+  drop,
+  exactly,
+  type FrameFate,
+  isRemarked,
+  numberedFlow,
+  outputTo,
+  test,
+  unmetPrecondition,
+} from 'switchproof';
 import type { Counter, LimiterStats } from 'switchproof/kit';
-import { udpTo } from '../meter/policing/family.js';
-import { AF22, DESCRIPTION, IPV4, mark, NOT_KEPT } from './proposal.js';
+import { AF22, DESCRIPTION, IPV4, mark } from './proposal.js';
 import { plainBand } from './read-back.js';
 
 test(
@@ -15,24 +24,29 @@ test(
     const [from, to] = device.ports;
     const id = await limiters.add({ bands: [await plainBand(limiters)], stats: true });
     const expectFlows = async (when: string, expected: number): Promise<void> => {
-      const read = async (): Promise<number> => (await limiters.stats(id)).flowCount;
-      const count = await device.settledCounters(read, (flows) => flows === expected);
+      const read = async (): Promise<number | undefined> => (await limiters.stats(id)).flowCount;
+      const count = await device.settledCounters(read, (flows = expected) => flows === expected);
+      if (count === undefined)
+        return device.unsupported('The switch reports the count as all ones: it does not keep it.');
       measure(`flows ${when}`, exactly(count, 'flows'), { expected });
     };
-    const bind = (udpPort: number): ReturnType<typeof limiters.addFlow> =>
-      limiters.addFlow(id, { match: { inPort: from, ...udpTo(udpPort) }, actions: [outputTo(to)] });
+    const bind = (flow: number): ReturnType<typeof limiters.addFlow> =>
+      limiters.addFlow(id, {
+        match: { inPort: from, ...numberedFlow(flow).match },
+        actions: [outputTo(to)],
+      });
 
     await expectFlows('at first', 0);
-    const flow = await bind(50_001);
-    await bind(50_002);
-    await bind(50_003);
+    const flow = await bind(1);
+    await bind(2);
+    await bind(3);
     await expectFlows('after three were added', 3);
     await device.deleteFlow(flow);
     await expectFlows('after one was deleted', 2);
   },
 );
 
-const LIMIT = { kbps: 1000, burst: 200 };
+const LIMIT = { kbps: 1000 };
 const SIZES = [64, 1514, 300, 777].map((bytes) => ({ bytes, dscp: AF22 }));
 
 const dropped = ({ packetDrop, byteDrop }: LimiterStats): Counter => ({
@@ -71,7 +85,7 @@ const counterCases = [
   },
 ];
 
-for (const { name, frames, band, isCounted, counter, idle, tags } of counterCases) {
+for (const { name, frames, band: asked, isCounted, counter, idle, tags } of counterCases) {
   test(
     `limiter.stats.${name}`,
     about({
@@ -79,8 +93,10 @@ for (const { name, frames, band, isCounted, counter, idle, tags } of counterCase
       requirement: `A limiter's ${name} counts, of packets and of bytes, are of ${frames} (${DESCRIPTION}).`,
       tags,
     }),
-    async ({ policing, device, wire, measure, measureCounter, check, decide }) => {
+    async ({ policing, device, wire, measure, measureCounter, decide }) => {
       const limiters = await policing.limiters();
+      const gauge = await policing.gauge(limiters);
+      const band = gauge.withBurst(gauge.inAnyUnit(asked), 0.2);
       const [from, to] = device.ports;
       await decide(async () => {
         // A repeated trial needs counters that start at zero.
@@ -88,16 +104,21 @@ for (const { name, frames, band, isCounted, counter, idle, tags } of counterCase
         const id = await limiters.add({ bands: [band], stats: true });
         await limiters.addFlow(id, { match: { inPort: from, ...IPV4 }, actions: [outputTo(to)] });
 
-        const trial = await wire.send({ from, to, frame: SIZES, pktps: 1000, frames: 157 });
+        const load = gauge.overload(band, { from, to, frame: SIZES }, 1, 5.13);
+        const trial = await wire.send(load);
 
         trial.requireLossless();
         const counted = trial.frames().filter(isCounted);
-        if (!check('the limiter has frames to count', counted.length > 0)) return;
+        if (counted.length === 0)
+          throw unmetPrecondition(
+            'The limiter has no frames to count',
+            name === 'mark' ? 'limiter.mark.kbps' : 'limiter.rate.kbps-10m',
+          );
         await measureCounter(async () => counter(await limiters.stats(id)), counted);
         if (!idle) return;
         const { packetCount, byteCount } = idle.counter(await limiters.stats(id));
         for (const [unit, count] of Object.entries({ packets: packetCount, bytes: byteCount })) {
-          if (count === NOT_KEPT) continue;
+          if (count === undefined) continue;
           measure(`${unit} counted as ${idle.verb}`, exactly(Number(count), unit), { expected: 0 });
         }
       });

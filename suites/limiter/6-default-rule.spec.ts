@@ -61,8 +61,9 @@ test(
     title: "The default rule's limiter leaves matched frames alone",
     requirement: `The default rule's limiter is for frames that match no flow, so it holds back none that a flow sends to the controller (${DESCRIPTION}).`,
   }),
-  async ({ policing, device, wire, measure, decide }) => {
+  async ({ policing, device, wire, traits, measure, decide }) => {
     const limiters = await policing.limiters();
+    await traits.packetInCap();
     await device.addFlow({ match: { inPort: device.ports[0] }, actions: [toController()] });
 
     await decide(async (stretch) => {

@@ -13,21 +13,25 @@ const defaultRuleUse = (kind: (typeof KINDS)[number]): ReturnType<typeof useOf> 
   );
 
 const withLimiter = defaultRuleUse('limiter');
-test(withLimiter.id, about(withLimiter), async ({ policing, device, wire, measure, decide }) => {
-  const limiters = await policing.limiters();
-  const gauge = await policing.gauge(limiters);
-  const band = packetInBand(device, gauge);
-  await exposeLoneMiss(device, device.ports[0]);
+test(
+  withLimiter.id,
+  about(withLimiter),
+  async ({ policing, device, wire, traits, measure, decide }) => {
+    const limiters = await policing.limiters();
+    const gauge = await policing.gauge(limiters);
+    const band = await packetInBand({ device, traits, gauge });
+    await exposeLoneMiss(device, device.ports[0]);
 
-  await measurePacketIns({ device, wire, gauge, measure, decide }, band, {
-    impose: () => limiters.modify(ReservedLimiter.defaultRule, { bands: [band] }),
-    lift: () => limiters.restoreDefaultRule(),
-  });
-});
+    await measurePacketIns({ device, wire, gauge, measure, decide }, band, {
+      impose: () => limiters.modify(ReservedLimiter.defaultRule, { bands: [band] }),
+      lift: () => limiters.restoreDefaultRule(),
+    });
+  },
+);
 
 const withMeter = defaultRuleUse('meter');
-test(withMeter.id, about(withMeter), async ({ device, wire, gauge, measure, decide }) => {
-  const band = packetInBand(device, gauge);
+test(withMeter.id, about(withMeter), async ({ device, wire, traits, gauge, measure, decide }) => {
+  const band = await packetInBand({ device, traits, gauge });
   const meter = await device.addMeter({ bands: [band] });
   const table = await tableToMiss(device, device.ports[0]);
   const entry = { table, priority: 0, actions: [toController()] };
@@ -46,8 +50,8 @@ for (const kind of KINDS) {
     'Frames that a flow sends to the controller reach it at the rate that is set for them',
   );
   policingTest(use.id, kind, use, async (fixtures) => {
-    const { device, policers, gauge } = fixtures;
-    const band = packetInBand(device, gauge);
+    const { device, policers } = fixtures;
+    const band = await packetInBand(fixtures);
     const id = await policers.add({ bands: [band] });
     const flow = { match: { inPort: device.ports[0] }, actions: [toController()] };
 

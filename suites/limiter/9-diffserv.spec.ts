@@ -22,7 +22,7 @@ async function targetFor(
 ): Promise<DiffServTarget> {
   if (kind === 'limiter') return { kind, cable: network.loops[0], numbers: device.deviations };
   const dialect = (await remarkDialect()) === 'absolute' ? 'absolute' : 'precedence';
-  if (device.tables.length < 3) device.unsupported('The switch offers fewer than three tables.');
+  device.requireTables(3);
   return { kind, tables: device.tables, dialect };
 }
 
@@ -44,7 +44,9 @@ for (const kind of KINDS) {
       const [from, to] = device.ports;
       const band = gauge.withBurst(mark({ kbps: 500 }));
       const request = { inPort: from, outPort: to, burst: band.burst };
-      const policerId = await policers.add(diffServPolicer(request, target).policer);
+      const { policer } = diffServPolicer(request, target);
+      const bands = policer.bands.map((one) => ({ ...one, isBurstOwn: band.isBurstOwn }));
+      const policerId = await policers.add({ ...policer, bands });
       const { flows, within, excess } = diffServPolicer({ ...request, policerId }, target);
       const classes = [within, excess];
       await queueCounts(device, to, classes);

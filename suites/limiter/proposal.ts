@@ -9,8 +9,6 @@ export const DIFFSERV = `${PROPOSAL}, "DiffServ operation"`;
 export const AF22 = assuredForwarding(2, 2);
 /** OpenFlow 1.0 knows the DSCP of IPv4 alone, and some switches mark only where a flow names it. */
 export const IPV4 = { ethType: 0x0800 };
-/** OpenFlow's way to say that a count is not kept. */
-export const NOT_KEPT = 2n ** 64n - 1n;
 
 export function mark(limit: BandRate): BandSpec {
   return remark({ ...limit, precLevel: 1 });

@@ -1,6 +1,5 @@
 // A port's queue counters, held against the captures.
 import { type CaseFixtures, type Device, Disturbed, exactly, Refusal } from 'switchproof';
-import { NOT_KEPT } from './proposal.js';
 
 const ALL_QUEUES = 0xffffffff;
 
@@ -27,7 +26,7 @@ export async function queueCounts(
       if (error instanceof Refusal) device.unsupported(error.message);
       throw error;
     });
-  const kept = entries.filter(({ txPackets }) => txPackets !== NOT_KEPT);
+  const kept = entries.filter(({ txPackets }) => txPackets !== undefined);
   const counts = new Map(kept.map(({ queueId, txPackets }) => [queueId, Number(txPackets)]));
   const missing = needed.find(({ queue }) => !counts.has(queue));
   if (missing)

@@ -12,8 +12,8 @@ test(
     requirement: `The band that applies is the one with the highest rate below the load, wherever it stands in the list. Between two drop bands, the lower sets the rate (${METER_BANDS}).`,
   }),
   async ({ device, wire, gauge, measure, decide }) => {
-    const low = gauge.withBurst(drop({ kbps: 4000 }));
-    const high = gauge.withBurst(drop({ kbps: 60_000 }), 0.2);
+    const low = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 4000 })));
+    const high = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 60_000 })), 0.2);
     const { route } = await routeThrough(device, await device.addMeter({ bands: [high, low] }));
     await gauge.letFill({ ...high, burst: low.burst });
 
@@ -30,8 +30,8 @@ test(
     title: 'The controller meter limits packet-ins',
     requirement: `The virtual meter OFPM_CONTROLLER, where a switch has it, limits all frames that are sent to the controller (${METER_MOD}).`,
   }),
-  async ({ device, wire, gauge, measure, decide }) => {
-    const band = packetInBand(device, gauge);
+  async ({ device, wire, traits, gauge, measure, decide }) => {
+    const band = await packetInBand({ device, traits, gauge });
     await device.addFlow({ match: { inPort: device.ports[0] }, actions: [toController()] });
 
     await measurePacketIns({ device, wire, gauge, measure, decide }, band, {

@@ -8,6 +8,7 @@ import {
   meterDeletion,
   meterMessage,
   type MeterSpec,
+  numberedFlow,
   outputTo,
   Refusal,
   remark,
@@ -16,7 +17,7 @@ import {
 } from 'switchproof';
 import { unlessFullOrDenied } from 'switchproof/kit';
 import { plainMeter, requireMeters } from './plain-meter.js';
-import { METER_MOD, routeThrough, SPECIFICATION, SUITE, udpTo } from './policed-path.js';
+import { METER_MOD, routeThrough, SPECIFICATION, SUITE } from './policed-path.js';
 
 test(
   `${SUITE}.table.features`,
@@ -114,31 +115,44 @@ function settingsOf({ flags, bands }: Pick<MeterConfig, 'flags' | 'bands'>): str
   return `${meaningful.join('+')}: ${words.join('; ')}`;
 }
 
-const readBackCases: { name: string; title: string; spec: MeterSpec; isModify?: true }[] = [
+interface ReadBackCase {
+  name: string;
+  title: string;
+  band: BandSpec;
+  /** What the case is not about, and takes as the switch has it. */
+  loose?: 'unit' | 'burst';
+  isModify?: true;
+}
+
+const readBackCases: ReadBackCase[] = [
   {
     name: 'read-back',
     title: 'A meter with a burst',
-    spec: { bands: [drop({ kbps: 12_800, burst: 2560 })] },
+    band: drop({ kbps: 12_800, burst: 2560 }),
+    loose: 'unit',
   },
   {
     name: 'read-back-no-burst',
     title: 'A meter without a burst',
-    spec: { bands: [drop({ kbps: 12_800 })] },
+    band: drop({ kbps: 12_800 }),
+    loose: 'unit',
   },
   {
     name: 'read-back-packets',
     title: 'A packet meter',
-    spec: { bands: [drop({ pktps: 1200, burst: 240 })] },
+    band: drop({ pktps: 1200, burst: 240 }),
+    loose: 'burst',
   },
   {
     name: 'read-back-modified',
     title: 'A modified meter',
-    spec: { bands: [drop({ kbps: 25_600 })] },
+    band: drop({ kbps: 25_600 }),
+    loose: 'unit',
     isModify: true,
   },
 ];
 
-for (const { name, title, spec, isModify } of readBackCases) {
+for (const { name, title, band, loose, isModify } of readBackCases) {
   test(
     `${SUITE}.table.${name}`,
     about({
@@ -146,6 +160,11 @@ for (const { name, title, spec, isModify } of readBackCases) {
       requirement: `A meter configuration request gives a meter's unit, bands and rates, and its burst size where the burst flag is set (${SPECIFICATION}, "Meter Configuration Statistics").`,
     }),
     async ({ device, check }) => {
+      const features = await device.meterFeatures();
+      const unit = loose === 'unit' ? plainMeter(features).bands[0].unit : band.unit;
+      const burst =
+        loose === 'burst' && !features.capabilities.includes('burst') ? undefined : band.burst;
+      const spec = { bands: [{ ...band, unit, burst }] };
       const meter = await device.addMeter(isModify ? await requireMeters(device) : spec);
       if (isModify) await device.modifyMeter(meter, spec);
 
@@ -196,8 +215,8 @@ test(
     const [doomed, kept] = [await device.addMeter(spec), await device.addMeter(spec)];
     const paths = [];
     for (const [index, meter] of [doomed, doomed, kept].entries()) {
-      const frame = { bytes: 64, destinationPort: 50_001 + index };
-      paths.push({ frame, ...(await routeThrough(device, meter, udpTo(frame.destinationPort))) });
+      const { match, frame } = numberedFlow(index);
+      paths.push({ frame: { ...frame, bytes: 64 }, ...(await routeThrough(device, meter, match)) });
     }
     await gauge.letFill({ ...spec.bands[0], burst: 50 });
     for (const { route, frame } of paths) await wire.probe(route.from, frame);

@@ -22,6 +22,8 @@ interface ErrorCase {
   request: string;
   /** The first is the one meant for it. Any others fit the specification's words as well. */
   errors: [ErrorName, ...ErrorName[]];
+  /** The request breaks the protocol's own rules, which has been seen to crash a switch. */
+  isMalformed?: true;
   /** Spoils a request that the switch would accept. */
   spoil: (good: MeterMod, device: Device) => MeterMod | Promise<MeterMod>;
 }
@@ -38,12 +40,14 @@ const errorCases: ErrorCase[] = [
   },
   {
     name: 'id-zero',
+    isMalformed: true,
     request: 'Adding meter 0',
     errors: ['OFPMMFC_INVALID_METER'],
     spoil: (good): MeterMod => ({ ...good, meterId: 0 }),
   },
   {
     name: 'id-reserved',
+    isMalformed: true,
     request: 'Adding a meter with an id past OFPM_MAX',
     errors: ['OFPMMFC_INVALID_METER'],
     spoil: (good): MeterMod => ({ ...good, meterId: ReservedMeter.max + 1 }),
@@ -56,18 +60,21 @@ const errorCases: ErrorCase[] = [
   },
   {
     name: 'bad-command',
+    isMalformed: true,
     request: 'A meter request with an undefined command',
     errors: ['OFPMMFC_BAD_COMMAND'],
     spoil: (good): MeterMod => ({ ...good, command: 9 }),
   },
   {
     name: 'bad-flags',
+    isMalformed: true,
     request: 'Adding a meter in both kbit/s and packets/s',
     errors: ['OFPMMFC_BAD_FLAGS'],
     spoil: (good): MeterMod => ({ ...good, flags: ['kbps', 'pktps'] }),
   },
   {
     name: 'bad-band',
+    isMalformed: true,
     request: 'Adding a meter with an undefined type of band',
     errors: ['OFPMMFC_BAD_BAND'],
     spoil(good): MeterMod {
@@ -77,6 +84,7 @@ const errorCases: ErrorCase[] = [
   },
   {
     name: 'out-of-bands',
+    isMalformed: true,
     request: 'Adding a meter with more bands than the switch advertises',
     // So many bands repeat a type, and hardware often has one band of each.
     errors: ['OFPMMFC_OUT_OF_BANDS', 'OFPMMFC_BAD_BAND'],
@@ -98,12 +106,13 @@ async function tableOf(device: Device): Promise<string> {
   return JSON.stringify((await device.meters()).toSorted((a, b) => a.meterId - b.meterId));
 }
 
-for (const { name, request, errors, spoil } of errorCases) {
+for (const { name, request, errors, isMalformed, spoil } of errorCases) {
   test(
     `${SUITE}.table.error-${name}`,
     about({
       title: `${request} is refused`,
       requirement: `${request} is answered with ${errors.join(' or ')}, and changes nothing (${METER_MOD}, and "Error Message").`,
+      tags: isMalformed ? ['@disruptive'] : [],
     }),
     async ({ device, check }) => {
       const spec = await requireMeters(device);

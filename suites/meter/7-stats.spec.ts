@@ -4,13 +4,14 @@ import {
   drop,
   exactly,
   type FrameFate,
-  Inconclusive,
   type MeterStats,
+  numberedFlow,
   test,
+  unmetPrecondition,
 } from 'switchproof';
 import type { Counter } from 'switchproof/kit';
 import { requireMeters } from './plain-meter.js';
-import { type PolicedPath, routeThrough, SPECIFICATION, SUITE, udpTo } from './policed-path.js';
+import { type PolicedPath, routeThrough, SPECIFICATION, SUITE } from './policed-path.js';
 
 const STATISTICS = `${SPECIFICATION}, "Meter Statistics"`;
 
@@ -26,15 +27,17 @@ test(
       const read = (): Promise<MeterStats> => device.meterStats(meter);
       const { flowCount } = await device.settledCounters(
         read,
-        (stats) => stats.flowCount === expected,
+        (stats) => (stats.flowCount ?? expected) === expected,
       );
+      if (flowCount === undefined)
+        return device.unsupported('The switch reports the count as all ones: it does not keep it.');
       measure(`flows ${when}`, exactly(flowCount, 'flows'), { expected });
     };
 
     await expectFlows('at first', 0);
-    const { flow } = await routeThrough(device, meter, udpTo(50_001));
-    await routeThrough(device, meter, udpTo(50_002));
-    await routeThrough(device, meter, udpTo(50_003));
+    const { flow } = await routeThrough(device, meter, numberedFlow(1).match);
+    await routeThrough(device, meter, numberedFlow(2).match);
+    await routeThrough(device, meter, numberedFlow(3).match);
     await expectFlows('after three were added', 3);
     await device.deleteFlow(flow);
     await expectFlows('after one was deleted', 2);
@@ -84,7 +87,7 @@ for (const { name, title, rule, onlyDropped, read } of counterCases) {
     `${SUITE}.stats.${name}`,
     about({ title: `${title} agree with the captures`, requirement: `${rule}.` }),
     async ({ device, wire, gauge, measureCounter, decide }) => {
-      const band = drop({ kbps: 1000, burst: 200 });
+      const band = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 1000 })), 0.2);
       await decide(async () => {
         // A repeated trial needs counters that start at zero.
         await device.clear();
@@ -104,7 +107,7 @@ for (const { name, title, rule, onlyDropped, read } of counterCases) {
         }
 
         if (!sent.some(isDropped))
-          throw new Inconclusive('The meter dropped nothing. The meter.rate cases tell why.');
+          throw unmetPrecondition('The meter dropped nothing', `${SUITE}.rate.kbps-1m`);
         const counted = onlyDropped ? sent.filter(isDropped) : sent;
         await measureCounter(() => read(device, path), counted);
       });

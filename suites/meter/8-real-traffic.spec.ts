@@ -1,5 +1,5 @@
-import { about, drop, exactly, IpProto, outputTo, test } from 'switchproof';
-import { FrameTemplate, IPERF_DATA_PORT, loadRecordedFrames } from 'switchproof/kit';
+import { about, drop, EthType, exactly, IpProto, outputTo, test } from 'switchproof';
+import { FrameTemplate, IPERF_DATA_PORT, loadRecordedFrames, locateHeaders } from 'switchproof/kit';
 import { METER_BANDS, police, SUITE } from './policed-path.js';
 
 const ON_FRAME_BYTES = 'The rate is that of whole frames in the capture, not of payload';
@@ -17,7 +17,8 @@ for (const protocol of ['udp', 'tcp'] as const) {
       const data = {
         ethType: 0x0800,
         ipProto: IpProto[protocol],
-        [`${protocol}Src`]: IPERF_DATA_PORT,
+        // iperf3's control connection is TCP too. Not every table can match UDP's ports.
+        tcpSrc: protocol === 'tcp' ? IPERF_DATA_PORT : undefined,
       };
       const { from, to } = (await police(device, band, data)).route;
       // iperf3's control connection, and the way back, are not metered.
@@ -72,7 +73,14 @@ test(
   async ({ device, wire, gauge, measure, decide, note, run }) => {
     const capture =
       run.replayPath === undefined ? undefined : await loadRecordedFrames(run.replayPath);
-    const recorded = capture?.frames ?? assortedFrames(run.seed);
+    const all = capture?.frames ?? assortedFrames(run.seed);
+    const isIpv4 = (frame: Buffer): boolean => locateHeaders(frame)?.ethType === EthType.ipv4;
+    const recorded =
+      device.tableLimits.portAlone !== undefined && all.some(isIpv4) ? all.filter(isIpv4) : all;
+    if (recorded.length < all.length)
+      note(
+        `${all.length - recorded.length} frames that are not IPv4 were left out, since no one flow of this table takes every type.`,
+      );
     note(
       capture
         ? `The frames are ${recorded.length} of the given capture, evenly paced; ${capture.skipped} that no port forwards were left out.`

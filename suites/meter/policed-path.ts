@@ -1,8 +1,6 @@
 import { type BandSpec, type Device, type Flow, type MatchSpec, outputTo } from 'switchproof';
 import { Family } from './policing/family.js';
 
-export { udpTo } from './policing/family.js';
-
 /** Every case id starts with this. Change it in a copy of this folder. */
 export const SUITE = 'meter';
 

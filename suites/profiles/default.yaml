@@ -10,8 +10,17 @@ limits:
   meter.rate:
     percent: 2
     reason: >-
-      Hardware rounds a rate to its own steps. Two percent leaves room for that, and is well under
-      the 5% error that has been reported on a real switch.
+      Of the rate as the switch's steps round it. Two percent leaves room for its clock and for steps
+      too fine to find, and is well under the 5% error that has been reported on a real switch.
+  meter.rate-step:
+    above: 64
+    reason: >-
+      In kbit/s. Chips hold a rate in steps, and 64 kbit/s is the coarsest that is reported of common
+      ones. A switch with coarser steps is held to the rate that it was asked for.
+  meter.packet-rate-step:
+    above: 8
+    reason: >-
+      In packets/s. It is the step that is reported of the same chips.
   meter.burst:
     percent: 10
     frames: 2

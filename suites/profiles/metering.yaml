@@ -7,9 +7,17 @@ conditional:
   # Rates in packets
   - meter.rate.pktps-*
   - meter.rate.*-pktps
-  - meter.burst.packets
   - meter.modify.unit
   - meter.table.read-back-packets
+  # The burst flag
+  - meter.burst.*
+  - meter.table.read-back
+  - meter.table.largest-burst
+  # Counters, each of which may read all ones
+  - meter.stats.*
+  # Tables that match other frames than IPv4
+  - meter.rate.ipv6
+  - meter.rate.arp
   # Rates beyond its ports' speed
   - meter.rate.kbps-4294968
   # Several tables, several bands, and a meter for the controller

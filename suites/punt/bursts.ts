@@ -1,5 +1,5 @@
 // Short runs of frames whose punts are counted exactly: first some that teach, then the rest.
-import { Disturbed, type LaneFixtures, ReservedPort, type Stream, type Trial } from 'switchproof';
+import { type LaneFixtures, ReservedPort, type Stream, type Trial } from 'switchproof';
 import { longestStallSeconds, lookupsOf } from 'switchproof/kit';
 import type { Entrance } from './entrance.js';
 import type { Key } from './pipelines.js';
@@ -15,8 +15,6 @@ export interface Burst {
 
 const FRAMES_PER_SECOND = 40;
 const MARGIN_SECONDS = 0.2;
-export const CAP_ADVICE =
-  'If the switch caps its packet-ins, give the cap in the topology, as deviations.packetInsPerSecond.';
 
 /** One frame of a new key, which must be punted. */
 export function lesson(name: string, key: Key): Burst {
@@ -30,7 +28,7 @@ export async function sendBursts(
   lessons: readonly Burst[],
   later: readonly Burst[] = [],
 ): Promise<Trial> {
-  const { device, lane, timing, measure, note } = fixtures;
+  const { lane, timing, measure } = fixtures;
   const pktps = Math.min(FRAMES_PER_SECOND, lane.packetInCap / 2);
   const bursts = [...lessons, ...later];
   let endSeconds = 0;
@@ -53,20 +51,17 @@ export async function sendBursts(
     lookups: lookupsOf(trial, trial.frames(name)),
   }));
   drawPunts(fixtures, trial, seen);
+  trial.requireDelivery();
   if (seen.some(({ lookups }, index) => lookups.length !== bursts[index]?.frames))
-    throw new Disturbed('A frame was lost on its way to the switch. Free the processor.');
+    throw trial.disturbed('A frame was lost on its way to the switch.');
   const taughtAt = seen[lessons.length - 1]?.lookups.at(-1)?.high ?? -Infinity;
   const pauseSeconds = (seen[lessons.length]?.lookups[0]?.low ?? Infinity) - taughtAt;
   const wasHurried = pauseSeconds - longestStallSeconds(trial) < timing.lateSeconds;
   for (const { name, punts: expected } of bursts) {
     const punts = trial.copiesAt(ReservedPort.controller, name);
     if (punts.value > expected && wasHurried)
-      throw new Disturbed(
-        'A stall cut short the time that a learnt flow may take. Free the processor.',
-      );
+      throw trial.disturbed('A stall cut short the time that a learnt flow may take.');
     if (punts.value < expected) lane.doubtMissingPunt();
-    if (punts.value < expected && device.deviations.packetInsPerSecond === undefined)
-      note(`Punts of ${name} are missing. ${CAP_ADVICE}`);
     measure(`punts of ${name}`, punts, { expected });
   }
   return trial;

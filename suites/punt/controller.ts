@@ -1,5 +1,5 @@
 // The same protection for a switch without `learn`: the harness adds the temporary flow.
-import { Disturbed, exactly, type LaneCase, type LaneFixtures, type TimeBounds } from 'switchproof';
+import { exactly, type LaneCase, type LaneFixtures, type TimeBounds } from 'switchproof';
 import {
   elapsed,
   firstPuntCycleAges,
@@ -53,7 +53,8 @@ async function installed(fixtures: LaneFixtures, pipeline: Pipeline): Promise<vo
     { name: once.name, lookups: others },
   ];
   drawPunts(fixtures, trial, strands, livesOf(cycles));
-  if (!lookups[0] || !others[0]) throw new Disturbed('A frame was lost. Free the processor.');
+  trial.requireDelivery();
+  if (!lookups[0] || !others[0]) throw trial.disturbed('A frame was lost.');
   const [first] = cycles;
   if (!isPunted(lookups[0]) || !isPunted(others[0])) lane.doubtMissingPunt();
   if (!check('the first frame is punted', isPunted(lookups[0])) || !first) return;

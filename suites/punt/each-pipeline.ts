@@ -61,7 +61,9 @@ async function heldBack(fixtures: LaneFixtures, pipeline: Pipeline): Promise<voi
 
   const flow = device.prepareFlow({ table: learntFlows(key)[0]?.table, cookie: entrance.cookie });
   if (check('the learnt flow is listed', (await device.flowStats(flow)) !== undefined))
-    await measureCounter(() => device.flowStats(flow), trial.frames(later.name));
+    await measureCounter(() => device.flowStats(flow), trial.frames(later.name), {
+      isOptional: true,
+    });
 }
 
 async function unlimited(fixtures: LaneFixtures, pipeline: Pipeline): Promise<void> {

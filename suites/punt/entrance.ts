@@ -2,16 +2,18 @@
 // which shows when the switch had it, and tells a frame that was held back from a lost one.
 import {
   type Device,
+  EthType,
   type FlowSpec,
   type FrameSpec,
+  type LaneFixtures,
   type MatchSpec,
   outputTo,
   ReservedPort,
   type Stream,
   type Trial,
 } from 'switchproof';
-import { type Lookup, lookupsOf } from 'switchproof/kit';
-import type { Key } from './pipelines.js';
+import { type Lane, type Lookup, lookupsOf } from 'switchproof/kit';
+import type { Key, Pipeline } from './pipelines.js';
 
 export interface Sending {
   name?: string;
@@ -40,26 +42,52 @@ export function keyIndexOf(frame: Buffer): number {
   return frame.readUIntBE(6, 6) - SOURCE_PREFIX;
 }
 
+/** How many entrances each case has opened. */
+const opened = new WeakMap<Lane, number>();
+/** More than there are cases in a round. */
+const LANES = 64;
+
+/**
+ * IP frames are told from other cases' by their source's subnet, and by tenant by their DSCP, which
+ * even a table without MAC addresses can match. ARP has neither, and goes by its destination address.
+ */
 export class Entrance {
-  /** For the flows that hold frames back. Its lower half also keeps these frames from others. */
+  /** For the flows that hold frames back. */
   readonly cookie: bigint;
   readonly copy: NonNullable<FlowSpec['actions']>[number];
+  private readonly device: Device;
+  private readonly number: number;
 
   constructor(
-    private readonly device: Device,
-    private readonly tenants: readonly number[],
+    { device, lane }: Pick<LaneFixtures, 'device' | 'lane'>,
+    private readonly pipeline: Pick<Pipeline, 'tenants' | 'key'>,
   ) {
+    const earlier = opened.get(lane) ?? 0;
+    opened.set(lane, earlier + 1);
+    this.device = device;
+    this.number = lane.number + LANES * earlier;
     this.cookie = device.newCookie();
     this.copy = outputTo(device.ports[1]);
   }
 
   matchOf(tenant: number): MatchSpec {
-    return { inPort: this.device.ports[0], ethDst: macOf(this.addressOf(tenant)) };
+    const [inPort] = this.device.ports;
+    if (this.pipeline.key.protocol === 'arp')
+      return { inPort, ethType: EthType.arp, ethDst: macOf(this.addressOf(tenant)) };
+    const ipDscp = this.pipeline.tenants.indexOf(tenant);
+    return { inPort, ethType: EthType.ipv4, ipv4Src: `198.18.${this.number}.0/24`, ipDscp };
+  }
+
+  /** The key as its frames have it on the wire. */
+  placed(key: Key): Key {
+    return key.protocol === 'arp'
+      ? key
+      : { ...key, ipSrc: key.ipSrc.replace(/\d+(?=\.\d+$)/, `${this.number}`) };
   }
 
   isWayOf(frame: Buffer): boolean {
     const address = frame.length < 12 ? 0 : frame.readUIntBE(0, 6);
-    return this.tenants.some((tenant) => this.addressOf(tenant) === address);
+    return this.pipeline.tenants.some((tenant) => this.addressOf(tenant) === address);
   }
 
   /** A frame of each key in turn. */
@@ -68,12 +96,16 @@ export class Entrance {
     { bytes = FRAME_BYTES, firstKey = 0, isReversed, ...pace }: Sending,
   ): Stream {
     const [from, to] = this.device.ports;
-    const frame = keys.map(({ tenant, ...fields }, index): FrameSpec => ({
-      ...fields,
-      bytes,
-      ethDst: macOf(this.addressOf(tenant)),
-      ethSrc: macOf(SOURCE_PREFIX + firstKey + index),
-    }));
+    const frame = keys.map((key, index): FrameSpec => {
+      const { tenant, ...fields } = this.placed(key);
+      return {
+        ...fields,
+        bytes,
+        dscp: this.pipeline.tenants.indexOf(tenant),
+        ethDst: macOf(this.addressOf(tenant)),
+        ethSrc: macOf(SOURCE_PREFIX + firstKey + index),
+      };
+    });
     return {
       from,
       to: [to, ReservedPort.controller],
@@ -83,9 +115,7 @@ export class Entrance {
   }
 
   private addressOf(tenant: number): number {
-    return (
-      (0x0200 + this.tenants.indexOf(tenant)) * 2 ** 32 + Number(BigInt.asUintN(32, this.cookie))
-    );
+    return (0x0200 + this.pipeline.tenants.indexOf(tenant)) * 2 ** 32 + this.number;
   }
 }
 

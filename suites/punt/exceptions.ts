@@ -1,5 +1,6 @@
 // The frames that a pipeline treats apart: a subnet's broadcast, and the kinds of ARP.
-import { Disturbed, type LaneCase, type LaneFixtures } from 'switchproof';
+import type { LaneCase, LaneFixtures } from 'switchproof';
+import { lesson, sendBursts } from './bursts.js';
 import {
   arp,
   ARP_REPLY,
@@ -10,7 +11,6 @@ import {
   subnetRoute,
 } from './pipelines.js';
 import { lastingSeconds, protectByLearning } from './protection.js';
-import { lesson, sendBursts } from './bursts.js';
 
 const FRAMES = 4;
 const request = arp.key;
@@ -43,7 +43,7 @@ async function goesOn(fixtures: LaneFixtures): Promise<void> {
     const copies = trial.copiesAt(fixtures.device.ports[1], name);
     const expected = frames * (1 + (key.arpOp === ARP_REPLY ? 2 : 3));
     if (copies.value < expected && trial.witnesses.some(({ arrivals }) => arrivals.length === 0))
-      throw new Disturbed('Frames were lost beside those that went on. Free the processor.');
+      throw trial.disturbed('Frames were lost beside those that went on.');
     fixtures.measure(`copies of ${name}`, copies, { expected });
   }
 }

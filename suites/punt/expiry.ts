@@ -1,5 +1,11 @@
 // When a learnt flow goes, and whether punting then resumes.
-import { Disturbed, exactly, type LaneCase, type LaneFixtures, type TimeBounds } from 'switchproof';
+import {
+  exactly,
+  type LaneCase,
+  type LaneFixtures,
+  type TimeBounds,
+  unmetPrecondition,
+} from 'switchproof';
 import {
   agesWhenAsked,
   firstPuntCycleAges,
@@ -12,7 +18,6 @@ import {
 import { DOCUMENT, type Pipeline, subnetRoute } from './pipelines.js';
 import { protectByLearning } from './protection.js';
 import { drawPunts, livesOf } from './timeline.js';
-import { CAP_ADVICE } from './bursts.js';
 
 const MARGIN_SECONDS = 0.2;
 /** Neighbouring keys differ in age by two frames' time: 10 ms. */
@@ -63,11 +68,14 @@ export async function expires(
     strands,
     oldest ? [{ low: oldest.taught.low, high: oldest.asked.high }] : [],
   );
+  trial.requireDelivery();
+  if (pairs.length === 0)
+    throw unmetPrecondition('No key was punted', `punt.${pipeline.name}.first-frame`);
   // A lost packet-in would look like a flow that stayed.
   if (!lookupsOf(trial, trial.frames(SWEEP.taught)).every(isPunted)) lane.doubtMissingPunt();
   if (pairs.length < frames)
-    throw new Disturbed(
-      `Of ${frames} keys, ${frames - pairs.length} lost a frame or their first punt. ${CAP_ADVICE}`,
+    throw trial.disturbed(
+      `Of ${frames} keys, ${frames - pairs.length} lost a frame or their first punt.`,
     );
   const ages = agesWhenAsked(trial, SWEEP);
   const overdue = ages.filter(({ isAlive, low }) => isAlive && low > max);
@@ -77,7 +85,7 @@ export async function expires(
 }
 
 async function resumes(fixtures: LaneFixtures): Promise<void> {
-  const { device, lane, timing, check, measure } = fixtures;
+  const { device, lane, timing, measure } = fixtures;
   const { timeoutSeconds, pktps } = STEADY;
   const { entrance } = await protectByLearning(fixtures, subnetRoute, {
     timeoutSeconds,
@@ -97,11 +105,13 @@ async function resumes(fixtures: LaneFixtures): Promise<void> {
   const graceSeconds = Math.min(timing.lateSeconds, timeoutSeconds / 2);
   const cycles = puntCyclesOf(lookups, graceSeconds);
   drawPunts(fixtures, trial, [{ name: 'one key', lookups }], livesOf(cycles));
+  trial.requireDelivery();
   const [opening] = lookupsOf(trial, trial.frames().slice(0, 1));
-  if (!opening) throw new Disturbed('The first frame was lost. Free the processor.');
+  if (!opening) throw trial.disturbed('The first frame was lost.');
   const [first] = cycles;
   if (!isPunted(opening)) lane.doubtMissingPunt();
-  if (!check('the first frame is punted', isPunted(opening)) || !first) return;
+  if (!isPunted(opening) || !first)
+    throw unmetPrecondition('The first frame was not punted', 'punt.subnet-route.first-frame');
   const [removal] = removals;
   if (removal) measure('time until flow-removed came', exactly(removal.low - opening.low, 's'));
   const ages = firstPuntCycleAges(trial, { streams: [], graceSeconds });

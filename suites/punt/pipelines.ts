@@ -23,7 +23,7 @@ export interface Key {
   ipDst: string;
   sourcePort: number;
   destinationPort: number;
-  dscp?: number;
+  ecn?: number;
   arpOp?: number;
 }
 
@@ -121,7 +121,7 @@ function snat(protocol: 'tcp' | 'udp'): Pipeline {
       'the other protocol': { protocol: protocol === 'tcp' ? 'udp' : 'tcp' },
       ...otherTenants('VPN', VPN_IDS),
     },
-    sameKey: ['another DSCP', { dscp: 10 }],
+    sameKey: ['other ECN bits', { ecn: 1 }],
   };
 }
 

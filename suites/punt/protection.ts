@@ -40,7 +40,7 @@ export async function protectByLearning(
   options: Pick<Options, 'timeoutSeconds' | 'form' | 'learnFlags'>,
 ): Promise<Learning> {
   const tables = lane.claimTables(pipeline.tables);
-  const entrance = new Entrance(device, pipeline.tenants);
+  const entrance = new Entrance({ device, lane }, pipeline);
   const groupId = FIRST_GROUP_ID + lane.number;
   const built = pipeline.build(tables, { ...options, groupId, learntCookie: entrance.cookie });
   const actions = [entrance.copy];
@@ -59,17 +59,17 @@ export async function protectByLearning(
     ...built.groups.map((group) => groupMessage(group)),
     ...flows.map((flow) => flowMessage(device.prepareFlow({ ...flow, cookie: undefined }))),
   );
-  return { entrance, learntFlows: (key) => built.learntFlows(key) };
+  return { entrance, learntFlows: (key) => built.learntFlows(entrance.placed(key)) };
 }
 
-/** Needs one table and no metadata: the tenant is told by the frame's destination address. */
+/** Needs one table and no metadata: the entrance tells the tenants apart. */
 export async function protectByController(
-  { device }: LaneFixtures,
+  { device, lane }: LaneFixtures,
   pipeline: Pipeline,
   keys: readonly Key[],
   timeoutSeconds: number,
 ): Promise<Controlling> {
-  const entrance = new Entrance(device, pipeline.tenants);
+  const entrance = new Entrance({ device, lane }, pipeline);
   for (const tenant of pipeline.tenants) {
     const match = entrance.matchOf(tenant);
     const actions = [entrance.copy, toController()];
@@ -77,11 +77,11 @@ export async function protectByController(
   }
   const built = pipeline.build(pipeline.tables, { timeoutSeconds });
   const states = keys.map((key) => {
-    const [learnt] = built.learntFlows(key);
+    const [learnt] = built.learntFlows(entrance.placed(key));
     const flow = learnt && {
       priority: HOLDING_PRIORITY,
       cookie: entrance.cookie,
-      match: { ...learnt.match, metadata: undefined, ...entrance.matchOf(key.tenant) },
+      match: { ...entrance.matchOf(key.tenant), ...learnt.match, metadata: undefined },
       hardTimeoutSeconds: learnt.hardTimeoutSeconds,
       actions: [entrance.copy],
     };

@@ -6,13 +6,10 @@ import { resumesCase } from './expiry.js';
 import { removalCases } from './removal.js';
 import { stormCases } from './storm.js';
 
-sideBySide([
-  ...eachPipelineCases,
-  ...exceptionCases,
-  ...removalCases,
-  resumesCase,
-  ...controllerCases,
-]);
+sideBySide(
+  [...eachPipelineCases, ...exceptionCases, ...removalCases, resumesCase, ...controllerCases],
+  ['packet-in cap'],
+);
 
 // Each alone, since it loads the switch.
-for (const storm of stormCases) sideBySide([storm]);
+for (const storm of stormCases) sideBySide([storm], ['table', 'packet-in cap']);

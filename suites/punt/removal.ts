@@ -1,11 +1,11 @@
 // A learnt flow that has gone stays gone until a frame teaches it again.
 import {
-  Disturbed,
   flowMessage,
   type LaneCase,
   type LaneFixtures,
   momentOf,
   type TimeBounds,
+  unmetPrecondition,
 } from 'switchproof';
 import { isPunted, longestStallSeconds, lookupsOf, now } from 'switchproof/kit';
 import { subnetRoute } from './pipelines.js';
@@ -45,7 +45,7 @@ async function staysGone(fixtures: LaneFixtures, isDeleted: boolean): Promise<vo
 
   const lookups = lookupsOf(trial, trial.frames());
   const [first, second] = lookups;
-  if (!first || !second) throw new Disturbed('A frame was lost. Free the processor.');
+  if (!first || !second) throw trial.disturbed('A frame was lost.');
   const between = polls.filter(({ answeredAt }) => answeredAt < second.low);
   const lives: TimeBounds[] = [];
   between.forEach(({ isListed, answeredAt }, index) => {
@@ -58,15 +58,14 @@ async function staysGone(fixtures: LaneFixtures, isDeleted: boolean): Promise<vo
     const wasWatched =
       between.filter(({ answeredAt }) => answeredAt > first.high).length >
       seconds / POLL_SECONDS / 1.2;
-    if (!wasWatched)
-      throw new Disturbed('A stall kept the table from being watched. Free the processor.');
+    if (!wasWatched) throw trial.disturbed('A stall kept the table from being watched.');
   }
+  if (lives.length === 0)
+    throw unmetPrecondition('No flow was learnt', 'punt.subnet-route.first-frame');
   check('the learnt flow is listed for one spell', lives.length === 1, `${lives.length} spells`);
   const goneAt = isDeleted ? (outcome?.high ?? Infinity) : first.high + LIFE_SECONDS;
   if (!isPunted(second) && second.low - longestStallSeconds(trial) < goneAt + timing.lateSeconds)
-    throw new Disturbed(
-      'A stall cut short the time in which the flow was to go. Free the processor.',
-    );
+    throw trial.disturbed('A stall cut short the time in which the flow was to go.');
   if (!isPunted(second)) lane.doubtMissingPunt();
   check('the next frame is punted', isPunted(second));
 }

@@ -1,16 +1,16 @@
 import {
-  Disturbed,
   exactly,
   type LaneCase,
   type LaneFixtures,
   ReservedPort,
   type TimeBounds,
   type Trial,
+  unmetPrecondition,
 } from 'switchproof';
 import { type PuntCycle, puntCyclesOf } from 'switchproof/kit';
 import { biteAfter } from './controller.js';
 import { type Entrance, lookupsByKey } from './entrance.js';
-import { DOCUMENT, subnetRoute } from './pipelines.js';
+import { DOCUMENT, type Key, subnetRoute } from './pipelines.js';
 import { lastingSeconds, protectByController, protectByLearning } from './protection.js';
 import { drawPunts, livesOf } from './timeline.js';
 
@@ -34,12 +34,13 @@ async function blow(
   entrance: Entrance,
   name: string,
   seconds: number,
+  keys: readonly Key[] = KEYS,
 ): Promise<Storm> {
   const frames = Math.round(FRAMES_PER_SECOND * seconds);
   const trial = await fixtures.lane.send(
-    entrance.stream(KEYS, { pktps: FRAMES_PER_SECOND, frames }),
+    entrance.stream(keys, { pktps: FRAMES_PER_SECOND, frames }),
   );
-  const byKey = lookupsByKey(trial, KEYS.length);
+  const byKey = lookupsByKey(trial, keys.length);
   const cycles = byKey.map((lookups) => puntCyclesOf(lookups, Infinity)[0]);
   const lookups = byKey.flat();
   const lives = seconds > UNPROTECTED_SECONDS ? livesOf(cycles[0] ? [cycles[0]] : []) : [];
@@ -55,15 +56,16 @@ function stormSeconds({ timing, lane }: LaneFixtures): number {
 
 /** A control channel may shed packet-ins in a storm, so only punts that did come are held against the switch. */
 function judge(fixtures: LaneFixtures, name: string, storm: Storm, bites: TimeBounds[]): void {
-  const { device, timing, check, measure, note } = fixtures;
-  const cap = device.deviations.packetInsPerSecond ?? Infinity;
+  const { lane, timing, measure, note } = fixtures;
+  const cap = lane.packetInCap;
   if (cap < FRAMES_PER_SECOND)
     note(
       `The switch sheds packet-ins above ${cap} a second, so not every frame that leaks is seen, and a key without a punt is not judged.`,
     );
-  if (!check('the storm causes punts', storm.punts > 0)) return;
+  if (storm.punts === 0)
+    throw unmetPrecondition('The storm caused no punt', 'punt.controller.subnet-route');
   if (bites.length === 0)
-    throw new Disturbed('The storm ended before any flow had had its time. Free the processor.');
+    throw storm.trial.disturbed('The storm ended before any flow had had its time.');
   const slowest = {
     low: Math.max(...bites.map(({ low }) => low)),
     high: Math.max(...bites.map(({ high }) => high)),
@@ -86,8 +88,12 @@ async function withLearning(fixtures: LaneFixtures): Promise<void> {
 }
 
 async function withController(fixtures: LaneFixtures): Promise<void> {
-  const guarded = await protectByController(fixtures, subnetRoute, KEYS, lastingSeconds(fixtures));
-  const storm = await blow(fixtures, guarded.entrance, 'protected', stormSeconds(fixtures));
+  // Both storms' entrances need room beside a flow for each key.
+  const keys = KEYS.slice(0, Math.max(1, fixtures.lane.mostFlows - 2 * subnetRoute.tenants.length));
+  if (keys.length < KEYS.length)
+    fixtures.note(`The switch's room or pace allowed ${keys.length} keys.`);
+  const guarded = await protectByController(fixtures, subnetRoute, keys, lastingSeconds(fixtures));
+  const storm = await blow(fixtures, guarded.entrance, 'protected', stormSeconds(fixtures), keys);
   const bites = (await guarded.finish()).flatMap(([added], index) => {
     const cycle = storm.cycles[index];
     if (!added || !cycle) return [];
@@ -96,8 +102,8 @@ async function withController(fixtures: LaneFixtures): Promise<void> {
   });
   judge(fixtures, 'longest time from a flow-mod to its effect', storm, bites);
 
-  const open = await protectByController(fixtures, subnetRoute, KEYS, 0);
-  await blow(fixtures, open.entrance, 'unprotected', UNPROTECTED_SECONDS);
+  const open = await protectByController(fixtures, subnetRoute, keys, 0);
+  await blow(fixtures, open.entrance, 'unprotected', UNPROTECTED_SECONDS, keys);
 }
 
 export const stormCases: LaneCase[] = [

@@ -94,7 +94,10 @@ export function counterCase(): void {
         const [from, to] = device.ports;
         const sampler = await sampling.open(sflow);
         const { pollingSeconds } = sampler;
-        if (pollingSeconds === 0) device.unsupported('The topology gives no sflow.pollingSeconds.');
+        if (pollingSeconds === 0)
+          device.unsupported(
+            'The switch was not asked, since the topology gives no sflow.pollingSeconds.',
+          );
         const period = nearestPeriod(sampler);
         const pollWaitSeconds = 2 * pollingSeconds + 2;
         const lagSeconds = 1.25 * device.counterLagSeconds;

@@ -1,5 +1,12 @@
 // Has every frame the same chance? These cases judge one trial, each from its own side.
-import { about, type CaseFixtures, Disturbed, Inconclusive, test } from 'switchproof';
+import {
+  about,
+  type CaseFixtures,
+  Disturbed,
+  Inconclusive,
+  test,
+  unmetPrecondition,
+} from 'switchproof';
 import {
   type ClassBias,
   commonDivisor,
@@ -33,23 +40,22 @@ const DUE_TO_MISS_THEM = 26;
 /** With fewer samples, the intervals of flows are too wide for any to miss. */
 const SAMPLES_FOR_FLOWS = 200;
 
-/** With no samples there is nothing to judge. That fails, unless chance or the network explains it. */
-export function hasSamples(
+/** Throws if there are no samples to judge. That is a fault, unless chance or the network explains it. */
+export function requireSamples(
   { matching, lostSamples }: SampledTrial,
-  check: Judge['check'],
+  source: SampleSource,
   period: number = 1,
-): boolean {
+): void {
   const { frames, pairs } = matching;
-  if (pairs.length === 0 && lostSamples > 0) throw lossOf(lostSamples, 0);
-  if (pairs.length === 0 && frames.length / period < DUE_TO_MISS_THEM) {
-    throw new Inconclusive(
-      `${frames.length} frames gave no sample, as they may at 1 in ${period}. Have the switch sample more often.`,
+  if (pairs.length > 0) return;
+  if (lostSamples > 0) throw lossOf(lostSamples, 0);
+  if (frames.length / period >= DUE_TO_MISS_THEM)
+    throw unmetPrecondition(
+      `None of ${frames.length} frames was sampled`,
+      `sampling.${source.id}.rate`,
     );
-  }
-  return check(
-    'samples of the frames arrive',
-    pairs.length > 0,
-    `${pairs.length} of ${frames.length} frames`,
+  throw new Inconclusive(
+    `${frames.length} frames gave no sample, as they may at 1 in ${period}. Have the switch sample more often.`,
   );
 }
 
@@ -153,8 +159,8 @@ export function mixedTrialCases(source: SampleSource, cases: readonly MixedTrial
       ({ device, sampling, run: { seed }, decide, measure, check, plot, note }) =>
         decide(async (stretch) => {
           const trial = await mixedTrial({ device, sampling, seed }, source, stretch);
-          if (hasSamples(trial.sampled, check, trial.period))
-            one.judge(trial, { device, sampling, measure, check, plot, note });
+          requireSamples(trial.sampled, source, trial.period);
+          one.judge(trial, { device, sampling, measure, check, plot, note });
         }),
     );
   }

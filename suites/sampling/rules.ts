@@ -9,7 +9,7 @@ import {
   test,
 } from 'switchproof';
 import { framesForRate, type SampledTrial, type SampleSource } from 'switchproof/kit';
-import { hasSamples } from './fairness.js';
+import { requireSamples } from './fairness.js';
 import { framesOf, framesToSend, nearestPeriod, rateTolerance, SMALL_BYTES } from './trials.js';
 
 /** Each rule covers a subnet. The last one is not sampled. */
@@ -79,7 +79,7 @@ export function ruleCases(source: SampleSource): void {
         const needed = (period: number): number => SAMPLES_A_RULE * period;
         const { sampled, rules } = await rulesTrial({ device, sampling }, source, stretch, needed);
 
-        hasSamples(sampled, check);
+        requireSamples(sampled, source);
         const others = sampled.outside(({ stream }) =>
           rules.some(({ name, period }) => period !== undefined && name === stream),
         );
@@ -99,7 +99,7 @@ export function ruleCases(source: SampleSource): void {
         const needed = (period: number): number => framesForRate(period, rateTolerance(sampling));
         const { sampled, rules } = await rulesTrial({ device, sampling }, source, stretch, needed);
 
-        if (!hasSamples(sampled, check)) return;
+        requireSamples(sampled, source);
         for (const { name, flow, period } of rules) {
           if (period === undefined) continue;
           const { frames, pairs } = sampled.among(({ stream }) => stream === name);

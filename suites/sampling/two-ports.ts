@@ -1,7 +1,7 @@
 // Is each sample true, and has each port its share? Both cases judge one trial.
 import { about, type CheckRule, test } from 'switchproof';
 import type { SampledTrial, SampleMatching, SampleSource } from 'switchproof/kit';
-import { hasSamples, measureBias } from './fairness.js';
+import { requireSamples, measureBias } from './fairness.js';
 import { periodInForce } from './rate.js';
 import { twoPortTrial } from './trials.js';
 
@@ -94,7 +94,7 @@ export function twoPortCases(source: SampleSource, truthTags: string[] = []): vo
           repeats.length === 0,
           `${repeats.length} second samples`,
         );
-        if (!hasSamples(sampled, check, period)) return;
+        requireSamples(sampled, source, period);
         if (pairs.some(({ sample }) => sample.header))
           checkEach(check, "each header is its frame's", pairs, headerFault);
         const countsFcs =
@@ -121,7 +121,7 @@ export function twoPortCases(source: SampleSource, truthTags: string[] = []): vo
       decide(async (stretch) => {
         const { sampled, period } = await twoPortTrial({ device, sampling, seed }, source, stretch);
 
-        if (!hasSamples(sampled, check, period)) return;
+        requireSamples(sampled, source, period);
         // An agent that backs off on one port, and says so, does not favour the other.
         periodInForce({ sampled, period }, note);
         measureBias(measure, sampled.biases({ by: 'port' }));

@@ -11,7 +11,7 @@ import {
   wildcardSampling,
 } from 'switchproof';
 import { NO_COOKIE, type SampledTrial, type WildcardSampler } from 'switchproof/kit';
-import { hasSamples } from './fairness.js';
+import { requireSamples } from './fairness.js';
 import { framesOf, SMALL_BYTES } from './trials.js';
 
 const FRAMES_A_RULE = 30;
@@ -167,7 +167,7 @@ export function noCookieCase(): void {
 
         const sampled = await send({ sampling }, sampler, [route]);
 
-        if (!hasSamples(sampled, check)) return;
+        requireSamples(sampled, wildcardSampling);
         const cookies = [
           ...new Set(sampled.matching.pairs.map(({ sample: { cookie = 0n } }) => cookie)),
         ];

@@ -4,22 +4,21 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   about,
   type CaseFixtures,
-  Disturbed,
   Inconclusive,
   type Stream,
   test,
   wildcardSampling,
 } from 'switchproof';
 import {
-  sampleBucketSize,
   leastSampleBurst,
-  type SamplerEvent,
-  samplerEventsOf,
   type Moment,
   mostUnspent,
   type RequestTime,
-  sampleRefillRate,
+  sampleBucketSize,
   type SampledTrial,
+  sampleRefillRate,
+  type SamplerEvent,
+  samplerEventsOf,
   samplingDuration,
   samplingRate,
   type SamplingSpec,
@@ -28,13 +27,12 @@ import {
   tallySince,
   type WildcardSampler,
 } from 'switchproof/kit';
-import { hasSamples } from './fairness.js';
+import { requireSamples } from './fairness.js';
 import { forwarding, framesOf, SMALL_BYTES } from './trials.js';
 
 type RuleFixtures = Pick<CaseFixtures, 'device' | 'sampling'>;
 
 const { name: NAME, document: PAPER } = wildcardSampling;
-const BUSY = 'Free the processor, or use a faster host.';
 const DURATION_SECONDS = 0.4;
 /** Traffic goes on this long after sampling should have ended. */
 const OVERRUN_SECONDS = 0.1;
@@ -74,7 +72,7 @@ async function addRule({ device, sampling }: RuleFixtures, wantedPktps: number):
 /** A frame that never came out may have spent a token, at a time that nothing shows. */
 function eventsIn({ trial, matching }: SampledTrial): SamplerEvent[] {
   const lost = trial.lost().value;
-  if (lost > 0) throw new Disturbed(`${lost} frames of the sampled rule never came out. ${BUSY}`);
+  if (lost > 0) throw trial.disturbed(`${lost} frames of the sampled rule never came out.`);
   return samplerEventsOf(matching);
 }
 
@@ -120,8 +118,8 @@ export function durationCase(): void {
         const isEarly = ({ earliest, latest }: Moment): boolean =>
           earliest > asked.latest + graceSeconds && latest < asked.earliest + min;
         if (sampled.matching.pairs.length === 0 && events.filter(isEarly).length < 5)
-          throw new Disturbed(`The traffic missed the time of the request. ${BUSY}`);
-        if (!hasSamples(sampled, check)) return;
+          throw sampled.trial.disturbed('The traffic missed the time of the request.');
+        requireSamples(sampled, wildcardSampling);
         measure('duration of the sampling', samplingDuration(events, asked), {
           expected: DURATION_SECONDS,
           limit: 'sampling.duration',
@@ -167,8 +165,8 @@ export function maxSamplesCase(): void {
           tokensPerSecond,
         );
         if (unspent >= sizes.min)
-          throw new Disturbed(`The traffic paused until the bucket may have overflowed. ${BUSY}`);
-        if (!hasSamples(sampled, check)) return;
+          throw sampled.trial.disturbed('The traffic paused until the bucket may have overflowed.');
+        requireSamples(sampled, wildcardSampling);
         const { samples } = tallyOf(sampled.matching);
         measure('refill of the bucket', sampleRefillRate(events, sizes.max), {
           expected: tokensPerSecond,
@@ -226,7 +224,7 @@ async function surgeTrial({ device, sampling }: RuleFixtures, stretch: number): 
     leastSampleBurst(demand, refill.max) < 2 * sizes.max ||
     events.some((one) => one.latest > endsAt)
   )
-    throw new Disturbed(`The surge came too slowly to empty the bucket. ${BUSY}`);
+    throw sampled.trial.disturbed('The surge came too slowly to empty the bucket.');
   return { sampled, events, refill };
 }
 
@@ -243,7 +241,7 @@ export function bucketCases(): void {
       decide(async (stretch) => {
         const { sampled, events, refill } = await surgeTrial({ device, sampling }, stretch);
 
-        if (!hasSamples(sampled, check)) return;
+        requireSamples(sampled, wildcardSampling);
         const firstUnsampled = events.findIndex(({ isSampled }) => !isSampled);
         const emptied = sampleBucketSize(events, firstUnsampled, refill);
         // A bucket that was empty once may yet let the rest of the surge through.

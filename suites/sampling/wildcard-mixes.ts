@@ -1,7 +1,6 @@
 // Flows that hide behind one wildcard rule, and the trials that send them.
 import {
   type CaseFixtures,
-  Disturbed,
   EthType,
   exactly,
   flowKeyOf,
@@ -61,8 +60,8 @@ export function nameOfFlow({ data }: FrameFate): string {
 export function requireWhole({ trial, lostSamples, samples }: SampledTrial): void {
   const lost = trial.lost().value;
   if (lost <= MOST_LOST_SHARE * trial.frames().length && lostSamples === 0) return;
-  throw new Disturbed(
-    `${lost} frames never came out, and ${lostSamples} samples were lost beside the ${samples.length} that came. Free the processor.`,
+  throw trial.disturbed(
+    `${lost} frames never came out, and ${lostSamples} samples were lost beside the ${samples.length} that came.`,
   );
 }
 

@@ -4,11 +4,12 @@ import {
   dscpName,
   dscpOf,
   exactly,
+  type Flow,
   type FrameSpec,
   Inconclusive,
 } from 'switchproof';
 import { damageTo, ethTypeOf, reorderingOf } from 'switchproof/kit';
-import { measureDelivery, total } from './figures.js';
+import { measureDelivery, total, unfilled } from './figures.js';
 import { type InstalledSplit, PAPER, test } from './split-fixture.js';
 
 const FIVE_PARTS = [1000, 1000, 1000, 1000, 1000];
@@ -19,19 +20,20 @@ function briefOverload(split: InstalledSplit): { kbps: number; seconds: number }
   return { kbps: LOAD_KBPS, seconds: 0.15 + 2 * split.drainSeconds(LOAD_KBPS) };
 }
 
-/** OpenFlow's way to say that a count is not kept. */
-const NOT_KEPT = 2n ** 64n - 1n;
-
 /** The counts of the flows that keep one, once all have counted some or have had the time to. */
 async function flowHits(
   { device, note }: Pick<CaseFixtures, 'device' | 'note'>,
   split: InstalledSplit,
 ): Promise<number[]> {
-  const read = (): Promise<bigint[]> =>
-    Promise.all(split.flows.map(async (flow) => (await device.flowStats(flow))?.packetCount ?? 0n));
+  const countOf = async (flow: Flow): Promise<bigint | undefined> => {
+    const stats = await device.flowStats(flow);
+    return stats ? stats.packetCount : 0n;
+  };
+  const read = (): Promise<(bigint | undefined)[]> => Promise.all(split.flows.map(countOf));
   const counts = await device.settledCounters(read, (hits) => !hits.includes(0n));
-  if (counts.includes(NOT_KEPT)) note('Flows that keep no count are judged by the captures alone.');
-  return counts.filter((count) => count !== NOT_KEPT).map(Number);
+  if (counts.includes(undefined))
+    note('Flows that keep no count are judged by the captures alone.');
+  return counts.filter((count) => count !== undefined).map(Number);
 }
 
 const restoreCases: { name: string; words: string; frame: FrameSpec & { dscp: number } }[] = [
@@ -47,7 +49,7 @@ for (const { name, words, frame } of restoreCases) {
       title: `${dscpName(frame.dscp)} is restored on ${words}`,
       requirement: `Frames of all five parts leave with the DSCP that they came with, and with their headers otherwise unharmed (${PAPER}, section 3).`,
     }),
-    async ({ installSplit, device, measure, check, decide, note }) => {
+    async ({ installSplit, device, measure, decide, note }) => {
       const match = { ethType: ethTypeOf(frame) };
       const { dscp } = frame;
       const split = await installSplit({ kbps: FIVE_PARTS, match, dscp, keepLabels: false });
@@ -70,7 +72,8 @@ for (const { name, words, frame } of restoreCases) {
         throw new Inconclusive(
           'No flow keeps a count, so nothing shows that a frame was remarked.',
         );
-      check('frames took every flow of the split', !hits.includes(0), `${hits.join(', ')} frames`);
+      if (hits.includes(0))
+        throw unfilled(`Some flows of the split met no frame (${hits.join(', ')})`);
     },
   );
 }
@@ -81,7 +84,7 @@ test(
     title: 'No frame is lost, doubled or left looping',
     requirement: `Each frame, whatever its size, meets no flow of the split twice and comes out exactly once (${PAPER}, section 3).`,
   }),
-  async ({ installSplit, device, measure, check, decide, note }) => {
+  async ({ installSplit, device, measure, decide, note }) => {
     const split = await installSplit({ kbps: FIVE_PARTS, keepLabels: true });
     const frame = [64, 1514, 590, 64, 1000].map((bytes) => ({ bytes }));
     let sent = 0;
@@ -95,11 +98,12 @@ test(
       const { shares } = await split.send({ kbps, seconds, frame });
       measureDelivery(measure, shares);
       const counts = split.shares.map((_, part) => shares.framesOf(part).length);
-      check('every part has frames', !counts.includes(0), `${counts.join(', ')} frames`);
+      if (counts.includes(0)) throw unfilled(`Some parts got no frame (${counts.join(', ')})`);
     });
 
-    const most = Math.max(0, ...(await flowHits({ device, note }, split)));
-    measure('most frames that met one flow', exactly(most, 'frames'), { max: sent });
+    const hits = await flowHits({ device, note }, split);
+    if (hits.length > 0)
+      measure('most frames that met one flow', exactly(Math.max(...hits), 'frames'), { max: sent });
   },
 );
 

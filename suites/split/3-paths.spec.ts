@@ -1,7 +1,6 @@
 import {
   about,
   type CaseFixtures,
-  Disturbed,
   dscpName,
   EthType,
   exactly,
@@ -10,7 +9,7 @@ import {
   outputTo,
 } from 'switchproof';
 import { dscpRates, IPERF_DATA_PORT, required, type Share, Shares } from 'switchproof/kit';
-import { measureAstray, measureDelivery, total } from './figures.js';
+import { measureAstray, measureDelivery, total, unfilled } from './figures.js';
 import { PAPER, test } from './split-fixture.js';
 
 type Network = CaseFixtures['network'];
@@ -67,7 +66,7 @@ test(
     title: 'Each part takes its own path',
     requirement: `Each of five labelled parts leaves by its own port and no other, several parts may share a port, and any switch behind a port counts the same frames (${PAPER}, section 4).`,
   }),
-  async ({ installSplit, device, network, measure, check, decide, note }) => {
+  async ({ installSplit, device, network, measure, decide, note }) => {
     const kbps = PAPER_WAYS.map(() => 1000);
     const ports = paperPorts(device.ports.slice(1));
     const split = await installSplit({ kbps, ports, keepLabels: true });
@@ -81,17 +80,18 @@ test(
     await decide(async () => {
       const load = 1.3 * total(kbps);
       const sending = split.send({ kbps: load, seconds: 0.2 + 2 * split.drainSeconds(load) });
-      const [{ shares }, bridges] = await counted(sending, readBridges);
+      const [{ shares, trial }, bridges] = await counted(sending, readBridges);
       measureDelivery(measure, shares);
       split.shares.forEach(({ port }, part) => {
         const { length } = shares.framesOf(part);
-        check(`part ${part + 1} comes out of port ${port}`, length > 0, `${length} frames`);
+        if (length === 0) throw unfilled(`Part ${part + 1} got no frame`);
+        note(`${length} frames of part ${part + 1} came out of port ${port}.`);
       });
       for (const { part, bridge, frames } of bridges) {
         const expected = shares.framesOf(part).length;
         // The other switches are part of the rig, and so is what they lose.
         if (frames < expected)
-          throw new Disturbed(`${bridge} missed ${expected - frames} frames. Free the processor.`);
+          throw trial.disturbed(`${bridge} missed ${expected - frames} frames.`);
         measure(`part ${part + 1} as counted by ${bridge}`, exactly(frames, 'frames'), {
           expected,
         });
@@ -212,9 +212,7 @@ test(
       measureAstray(measure, shares);
       if (shares.meanRate() < LEAST_OFFERED * PAPER_KBPS) {
         const offered = Math.round(shares.meanRate() / 1000);
-        throw new Disturbed(
-          `TCP reached only ${offered} Mbit/s. Free the processor, or use a faster host.`,
-        );
+        throw trial.disturbed(`TCP reached only ${offered} Mbit/s.`);
       }
       measureMeans(measure, shares, atReceiver);
       for (const { part, bridge, frames } of bridges) {

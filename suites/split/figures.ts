@@ -1,5 +1,12 @@
 // What the split cases measure, in the same words everywhere.
-import { type CaseFixtures, dscpName, dscpOf, exactly } from 'switchproof';
+import {
+  type CaseFixtures,
+  dscpName,
+  dscpOf,
+  exactly,
+  type Inconclusive,
+  unmetPrecondition,
+} from 'switchproof';
 import type { Share, Shares } from 'switchproof/kit';
 
 type Measure = CaseFixtures['measure'];
@@ -42,4 +49,9 @@ export function measureRates(
   });
   const expected = shares.meanRate() - total(parts.slice(0, rest).map(({ kbps }) => kbps));
   measure(`rate of part ${rest + 1}`, shares.rateLeftFor(rest), { expected, limit });
+}
+
+/** The meters decide which part a frame joins. If one is empty, that is their fault, and not the case's. */
+export function unfilled(what: string): Inconclusive {
+  return unmetPrecondition(what, 'split.rate.five-equal');
 }

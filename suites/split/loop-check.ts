@@ -1,9 +1,9 @@
 // No witness crosses a loop cable, so what a bad one loses would be charged to the switch.
-import { type CaseFixtures, Inconclusive, outputTo } from 'switchproof';
+import { type CaseFixtures, Inconclusive, numberedFlow, outputTo } from 'switchproof';
 
 /** Spanning tree or a slow first flow may hold a port back for a moment. */
 const FIRST_FRAME_TIMEOUT_MS = 2500;
-const ADDRESS = '02:53:50:00:03:00';
+const { match, frame } = numberedFlow(0);
 
 /** A cable that is pulled later ends the run, so one look is enough. */
 let areSound = false;
@@ -17,14 +17,10 @@ export async function requireSoundLoops({
   const [from, to] = device.ports;
   for (const { out, back } of network.loops) {
     const flows = [
-      await device.addFlow({ match: { inPort: from, ethDst: ADDRESS }, actions: [outputTo(out)] }),
-      await device.addFlow({ match: { inPort: back, ethDst: ADDRESS }, actions: [outputTo(to)] }),
+      await device.addFlow({ match: { inPort: from, ...match }, actions: [outputTo(out)] }),
+      await device.addFlow({ match: { inPort: back, ...match }, actions: [outputTo(to)] }),
     ];
-    const ways = await wire.findWayOut(
-      from,
-      { bytes: 1514, ethDst: ADDRESS },
-      FIRST_FRAME_TIMEOUT_MS,
-    );
+    const ways = await wire.findWayOut(from, { ...frame, bytes: 1514 }, FIRST_FRAME_TIMEOUT_MS);
     for (const flow of flows) await device.deleteFlow(flow);
     if (ways.length === 0)
       throw new Inconclusive(

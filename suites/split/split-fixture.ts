@@ -89,13 +89,19 @@ async function install(fixtures: DesignFixtures, plan: Plan): Promise<InstalledS
     port: plan.ports?.[index] ?? others[index % others.length] ?? from,
   }));
   const to = [...new Set(parts.map(({ port }) => port))];
-  const burstSeconds = Math.max(plan.burstSeconds ?? BURST_SECONDS, 3 * gauge.traits.stepSeconds);
+  const { ownBucket, stepSeconds } = gauge.traits;
+  const burstSeconds =
+    ownBucket?.seconds ?? Math.max(plan.burstSeconds ?? BURST_SECONDS, 3 * stepSeconds);
   // Parts that share a port can be told apart only by their labels.
   const { keepLabels = to.length < parts.length, labels = lowLabels(plan) } = plan;
   const request = { ...plan, inPort: from, parts, labels, keepLabels, burstSeconds };
   const split = await design(fixtures, request);
   if (split.layout === 'cables') await requireSoundLoops(fixtures);
-  for (const meter of split.meters) await device.addMeter(meter, meter.id);
+  const meters = split.meters.map((meter) => ({
+    ...meter,
+    bands: meter.bands.map((band) => (ownBucket ? gauge.withBurst(band) : band)),
+  }));
+  for (const meter of meters) await device.addMeter(meter, meter.id);
   const flows: Flow[] = [];
   for (const flow of split.flows) flows.push(await device.addFlow(flow));
   note(
@@ -103,10 +109,15 @@ async function install(fixtures: DesignFixtures, plan: Plan): Promise<InstalledS
       `The DSCP is ${keepLabels ? 'left as a label' : 'restored'}.`,
   );
 
-  const shares = split.parts.map((part, index) => ({
-    ...part,
-    burst: split.meters[index]?.bands[0]?.burst,
-  }));
+  const bands = meters.map((meter) => meter.bands[0]);
+  const shares = split.parts.map((part, index) => {
+    const band = bands[index];
+    return band ? { ...part, kbps: gauge.heldRate(band), burst: gauge.sureBurst(band) } : part;
+  });
+  if (shares.some(({ kbps }, index) => kbps !== split.parts[index]?.kbps))
+    note(
+      `The switch's steps make ${shares.map(({ kbps }) => kbps).join(', ')} kbit/s of the parts, and it is held to that.`,
+    );
   return {
     from,
     to,
@@ -114,7 +125,8 @@ async function install(fixtures: DesignFixtures, plan: Plan): Promise<InstalledS
     flows,
     drainSeconds(loadKbps): number {
       let [seconds, excess] = [0, loadKbps];
-      for (const { kbps, burst = 0 } of shares) {
+      for (const [index, { kbps }] of shares.entries()) {
+        const burst = bands[index]?.burst ?? 0;
         excess -= kbps;
         if (excess > 0) seconds += burst / excess;
       }

@@ -1,13 +1,5 @@
 // What a second flow-mod does to the timers. The flows drop frames until it makes them forward.
-import {
-  Disturbed,
-  type FlowSpec,
-  type LaneCase,
-  type LaneFixtures,
-  type Stream,
-  type TimeBounds,
-  type Trial,
-} from 'switchproof';
+import type { FlowSpec, LaneCase, LaneFixtures, Stream, TimeBounds, Trial } from 'switchproof';
 import { elapsed, expiryOf } from 'switchproof/kit';
 import { COARSE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {
@@ -62,8 +54,8 @@ async function addAndChange(
   const isLate = (added: TimeBounds, index: number): boolean =>
     elapsed(added, outcome.changed[index] ?? spanOf(outcome.changed)).high >= min;
   if (outcome.added.some(isLate))
-    throw new Disturbed(
-      `Changing ${outcome.added.length} flows took too long. Free the processor or, for a switch that is slow to change flows, run this case alone.`,
+    throw trial.disturbed(
+      `Changing ${outcome.added.length} flows took longer than the switch's measured pace explains.`,
     );
   return { watched, trial, ...outcome };
 }

@@ -1,11 +1,11 @@
 import {
-  Disturbed,
   exactly,
   type FlowSpec,
   type LaneCase,
   type LaneFixtures,
   type TimeBounds,
   type Trial,
+  unmetPrecondition,
 } from 'switchproof';
 import { elapsed } from 'switchproof/kit';
 import { awaitRemovals, collectRemovals, type Removal } from './removals.js';
@@ -64,7 +64,22 @@ function checkDescribes(
   check(`the table, idle timeout and hard timeout are ${wanted}`, seen === wanted, seen);
 }
 
-function durationOf({ durationSec, durationNsec }: Removal): TimeBounds {
+/** For a case about what the message holds, and not about whether it comes. */
+function requireRemoval([removal]: Removal[]): Removal {
+  if (removal) return removal;
+  throw unmetPrecondition('No flow-removed message came', 'timeout.removed.reason-hard');
+}
+
+function durationOf(
+  { device, note }: LaneFixtures,
+  { durationSec, durationNsec }: Removal,
+): TimeBounds {
+  if (durationSec === undefined)
+    return device.unsupported('The switch reports the duration as all ones: it does not keep it.');
+  if (durationNsec === undefined) {
+    note('The switch keeps the duration in whole seconds.');
+    return { low: durationSec, high: durationSec + 1 };
+  }
   const seconds = durationSec + durationNsec / 1e9;
   return { low: seconds, high: seconds };
 }
@@ -93,8 +108,8 @@ async function deleted(fixtures: LaneFixtures): Promise<void> {
 
 async function duration(fixtures: LaneFixtures): Promise<void> {
   const { trial, removals } = await expire(fixtures, [{ ...ASKING, hardTimeoutSeconds: 1 }]);
-  const removal = onlyRemoval(fixtures, removals);
-  if (removal) fixtures.timing.measure('reported duration', trial, durationOf(removal), 1);
+  const duration = durationOf(fixtures, requireRemoval(removals));
+  fixtures.timing.measure('reported duration', trial, duration, 1);
 }
 
 async function unasked(fixtures: LaneFixtures): Promise<void> {
@@ -103,16 +118,14 @@ async function unasked(fixtures: LaneFixtures): Promise<void> {
   const { watched, removals } = await expire(fixtures, [timeout, { ...timeout, ...ASKING }]);
   const unwanted = removals.filter(({ cookie }) => cookie === watched.first.cookie).length;
   fixtures.measure('messages without the flag', exactly(unwanted, 'messages'), { expected: 0 });
-  fixtures.measure('messages with the flag', exactly(removals.length - unwanted, 'messages'), {
-    expected: 1,
-  });
+  requireRemoval(removals.filter(({ cookie }) => cookie !== watched.first.cookie));
 }
 
 /** Gives the message and the frames that it must count, after `lagSeconds` without traffic. */
 async function countAndExpire(
   fixtures: LaneFixtures,
   lagSeconds: number,
-): Promise<{ removal?: Removal; frames: { bytes: number }[] }> {
+): Promise<{ removal: Removal; frames: { bytes: number }[] }> {
   const { device, lane, timing } = fixtures;
   const hardTimeoutSeconds = Math.ceil(lagSeconds) + 2;
   const watched = await WatchedFlows.prepare(fixtures, [{ ...ASKING, hardTimeoutSeconds }]);
@@ -129,29 +142,28 @@ async function countAndExpire(
   });
   await awaitRemovals(device, removals, 1);
 
+  trial.requireDelivery();
   const probes = watched.probes(trial).flat();
   const lastAt = probes.at(-1)?.doneAt ?? Infinity;
   const quietFrom = elapsed(added, { low: lastAt, high: lastAt }).high;
   const isClean = probes.every(({ outcome }) => outcome === 'alive');
   if (!isClean || quietFrom + lagSeconds > timing.limits(hardTimeoutSeconds).min)
-    throw new Disturbed(
-      "The frames did not all pass early in the flow's life. Free the processor.",
-    );
-  return { removal: onlyRemoval(fixtures, removals), frames: trial.frames() };
+    throw trial.disturbed("The frames did not all pass early in the flow's life.");
+  return { removal: requireRemoval(removals), frames: trial.frames() };
 }
 
 async function counters(fixtures: LaneFixtures): Promise<void> {
   const { device, note, measureCounter } = fixtures;
   const declared = device.deviations.counterRefreshSeconds;
   let seen = await countAndExpire(fixtures, declared ?? 0);
-  if (declared === undefined && seen.removal && seen.removal.packetCount < COUNTED_FRAMES) {
+  if (declared === undefined && (seen.removal.packetCount ?? COUNTED_FRAMES) < COUNTED_FRAMES) {
     note(
       `The count was short, so a second flow left it ${device.counterLagSeconds} s to catch up.`,
     );
     seen = await countAndExpire(fixtures, device.counterLagSeconds);
   }
   const { removal, frames } = seen;
-  if (removal) await measureCounter(() => Promise.resolve(removal), frames);
+  await measureCounter(() => Promise.resolve(removal), frames);
 }
 
 const reasons = [

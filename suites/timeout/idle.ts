@@ -1,9 +1,10 @@
-import { Disturbed, type FlowSpec, type LaneCase, type LaneFixtures } from 'switchproof';
+import type { FlowSpec, LaneCase, LaneFixtures } from 'switchproof';
 import { elapsed, expiryOf } from 'switchproof/kit';
 import { explainByCounterLag } from './counter-lag.js';
 import { COARSE_STEP_SECONDS, FINE_STEP_SECONDS, prepareLadder } from './ladder.js';
 import {
   FLOW_REMOVAL,
+  installSeconds,
   settingsOf,
   spanOf,
   steadily,
@@ -11,8 +12,8 @@ import {
   WatchedFlows,
 } from './watched-flows.js';
 
-/** Leaves time for the flows to be added before each gets its one frame. */
-const TOUCH_AT_SECONDS = 0.6;
+/** Each flow gets its one frame this long after all should have been added. */
+const TOUCH_AFTER_SECONDS = 0.4;
 const TOUCHES_PER_SECOND = 2000;
 const BUSY: Timeout = { kind: 'idle', seconds: 2 };
 
@@ -29,16 +30,17 @@ function untouched(seconds: number, stepSeconds: number, others: FlowSpec = {}):
 
 async function afterTraffic(fixtures: LaneFixtures): Promise<void> {
   const timeout: Timeout = { kind: 'idle', seconds: 2 };
+  const touchAtSeconds = installSeconds(fixtures) + TOUCH_AFTER_SECONDS;
   const { watched, probing } = await prepareLadder(fixtures, {
     settings: settingsOf(timeout),
-    dueSeconds: TOUCH_AT_SECONDS + timeout.seconds,
+    dueSeconds: touchAtSeconds + timeout.seconds,
     stepSeconds: FINE_STEP_SECONDS,
   });
   const frames = watched.flows.length;
   const touch = watched.stream({
     pktps: TOUCHES_PER_SECOND,
     frames,
-    startSeconds: TOUCH_AT_SECONDS,
+    startSeconds: touchAtSeconds,
   });
   const { trial, outcome } = await fixtures.lane.play([touch, probing], () => watched.send());
   const ages = watched.measureLife(trial, timeout, outcome).flat();
@@ -73,7 +75,7 @@ function busy(pktps: number): LaneCase['run'] {
     const last = watched.probes(trial)[0]?.findLast((probe) => probe.outcome === 'alive');
     const life = last ? elapsed(added, { low: last.sentAt, high: last.doneAt }).low : 0;
     if (life <= tellingSeconds || Number.isFinite(first.high))
-      throw new Disturbed('A stall left the flow without traffic. Free the processor.');
+      throw trial.disturbed('A stall left the flow without traffic.');
     check(rule, true, `it still forwarded after ${life.toFixed(3)} s`);
   };
 }

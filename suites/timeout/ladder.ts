@@ -1,7 +1,7 @@
 // A probe restarts an idle timer, so one flow can be asked only once. A ladder is many equal
 // flows, each of which is asked a little later than the one before.
 import type { FlowSpec, LaneFixtures, Stream } from 'switchproof';
-import { WatchedFlows, watchSeconds } from './watched-flows.js';
+import { installSeconds, WatchedFlows, watchSeconds } from './watched-flows.js';
 
 export interface Ladder {
   watched: WatchedFlows;
@@ -29,8 +29,17 @@ export async function prepareLadder(fixtures: LaneFixtures, plan: LadderPlan): P
   const { timing, lane } = fixtures;
   const { settings, dueSeconds, orSeconds = dueSeconds, stepSeconds } = plan;
   const startSeconds = Math.max(0, timing.limits(dueSeconds).min - LEAD_SECONDS * lane.stretch);
-  const seconds = watchSeconds(fixtures, orSeconds) - startSeconds;
-  const frames = Math.min(MOST_RUNGS, Math.ceil(seconds / stepSeconds));
+  // The last rungs are added later than the first, so they are asked later too.
+  const seconds = watchSeconds(fixtures, orSeconds) + installSeconds(fixtures) - startSeconds;
+  const frames = Math.min(
+    MOST_RUNGS,
+    Math.ceil(seconds / stepSeconds),
+    Math.max(1, lane.mostFlows - 1),
+  );
+  if (frames === lane.mostFlows - 1)
+    fixtures.note(
+      `The switch's room or pace allowed ${frames} flows, ${Math.round((1000 * seconds) / frames)} ms apart.`,
+    );
   const rungs = Array.from({ length: frames }, () => settings);
   const watched = await WatchedFlows.prepare(fixtures, rungs);
   return { watched, probing: watched.stream({ pktps: frames / seconds, frames, startSeconds }) };

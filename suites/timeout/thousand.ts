@@ -1,7 +1,8 @@
-import { Disturbed, exactly, type LaneCase, type LaneFixtures } from 'switchproof';
+import { exactly, type LaneCase, type LaneFixtures } from 'switchproof';
 import { awaitRemovals, collectRemovals } from './removals.js';
 import {
   FLOW_REMOVAL,
+  installSeconds,
   settingsOf,
   type Timeout,
   WatchedFlows,
@@ -11,8 +12,8 @@ import {
 const FLOWS = 1000;
 const TIMEOUT: Timeout = { kind: 'hard', seconds: 2 };
 const MOST_PROBES_PER_SECOND = 5000;
-/** For adding the flows. A repeat allows much more, for a switch that adds them slowly. */
-const ADDING_SECONDS = 0.5;
+/** A switch may add flows more slowly while it forwards. */
+const SPARE_SECONDS = 0.4;
 
 async function expireTogether(fixtures: LaneFixtures): Promise<void> {
   const { device, lane, measure } = fixtures;
@@ -23,14 +24,15 @@ async function expireTogether(fixtures: LaneFixtures): Promise<void> {
   );
   const removals = collectRemovals(device, watched);
   const pktps = Math.min(MOST_PROBES_PER_SECOND, lane.capacity.pktps / 2);
-  const seconds = ADDING_SECONDS * lane.stretch ** 3 + watchSeconds(fixtures, TIMEOUT.seconds);
+  const seconds =
+    (installSeconds(fixtures, FLOWS) + SPARE_SECONDS) * lane.stretch ** 2 +
+    watchSeconds(fixtures, TIMEOUT.seconds);
   const probing = watched.stream({ pktps, frames: Math.ceil(pktps * seconds) + FLOWS });
   const { trial, outcome } = await lane.play(probing, () => watched.send());
 
   const lives = watched.measureLife(trial, TIMEOUT, outcome);
   const unseen = lives.filter((ages) => ages.at(-1)?.isAlive !== false).length;
-  if (unseen > 0)
-    throw new Disturbed(`The probes did not show the end of ${unseen} flows. Free the processor.`);
+  if (unseen > 0) throw trial.disturbed(`The probes did not show the end of ${unseen} flows.`);
 
   await awaitRemovals(device, removals, FLOWS);
   const reported = new Set(removals.map(({ cookie }) => cookie)).size;

@@ -1,15 +1,14 @@
 // Flows with timeouts, above a flow that sends their frames another way once they are gone.
 import {
-  Disturbed,
   EthType,
   type Flow,
   flowMessage,
   type FlowSpec,
   Inconclusive,
-  IpProto,
   type LaneFixtures,
   type MatchSpec,
   momentOf,
+  numberedFlow,
   outputTo,
   ReservedPort,
   type Stream,
@@ -44,7 +43,10 @@ export interface Pace {
 const FIRST_UDP_PORT = 40_000;
 const BENEATH = 100;
 /** A timer starts before its barrier is answered, so a short batch pins the start down. */
-const FLOWS_A_BARRIER = 10;
+const BATCH = { mostFlows: 10, seconds: 0.01 };
+const MOST_BATCHES_UNDER_WAY = 16;
+/** Barriers, and waiting for them, cost some of the switch's own pace. */
+const SHARE_OF_PACE = 0.8;
 const PROBES_PER_SECOND = 200;
 /** Covers the time between the start of a script and that of the streams. */
 const MARGIN_SECONDS = 0.3;
@@ -64,6 +66,12 @@ export function spanOf(moments: readonly TimeBounds[]): TimeBounds {
 /** How long to watch before a flow with this timeout has gone, or is surely late. */
 export function watchSeconds({ timing, lane }: LaneFixtures, seconds: number): number {
   return timing.limits(seconds).max + MARGIN_SECONDS * lane.stretch;
+}
+
+/** How long the switch may take to add so many flows, or all those of a round. */
+export function installSeconds({ lane }: LaneFixtures, flows: number = lane.mostFlows): number {
+  const { table } = lane;
+  return table ? flows / (SHARE_OF_PACE * table.flowModsPerSecond) + table.roundTripSeconds : 0;
 }
 
 /** Dense enough to time one flow. */
@@ -89,7 +97,7 @@ export class WatchedFlows {
     this.match = { inPort: from, ethType: EthType.ipv4, ipv4Src: this.source };
     this.flows = settings.map((own, index) =>
       device.prepareFlow({
-        match: { ...this.match, ipProto: IpProto.udp, udpDst: FIRST_UDP_PORT + index },
+        match: { ...this.match, ...numberedFlow(index).match },
         actions: [outputTo(alive)],
         ...own,
       }),
@@ -101,6 +109,7 @@ export class WatchedFlows {
     fixtures: LaneFixtures,
     settings: readonly FlowSpec[],
   ): Promise<WatchedFlows> {
+    fixtures.lane.claimFlows(settings.length + 1);
     const watched = new WatchedFlows(fixtures, settings);
     const { from, gone } = watched.ports;
     const actions = [outputTo(gone === from ? ReservedPort.inPort : gone)];
@@ -126,15 +135,34 @@ export class WatchedFlows {
     command: 'add' | 'modifyStrict' = 'add',
     changes: FlowSpec = {},
   ): Promise<TimeBounds[]> {
-    const { device } = this.fixtures;
+    const { device, lane } = this.fixtures;
+    const { flowModsPerSecond = Infinity, roundTripSeconds = 0 } = lane.table ?? {};
+    const size = Math.max(
+      1,
+      Math.min(BATCH.mostFlows, Math.floor(BATCH.seconds * flowModsPerSecond)),
+    );
+    // As many as keep a distant switch at work, and no more, or they would wait in its queue.
+    const batchesATrip = lane.table ? Math.floor((roundTripSeconds * flowModsPerSecond) / size) : 0;
     const moments: TimeBounds[] = [];
-    while (moments.length < this.flows.length) {
-      const batch = this.flows
-        .slice(moments.length, moments.length + FLOWS_A_BARRIER)
-        .map((flow) => flowMessage({ ...flow, ...changes }, command));
-      const moment = await momentOf(() => device.require('a flow with a timeout', ...batch));
-      moments.push(...batch.map(() => moment));
-    }
+    let next = 0;
+    const sendInTurn = async (): Promise<void> => {
+      while (next < this.flows.length) {
+        const start = next;
+        next += size;
+        const batch = this.flows
+          .slice(start, next)
+          .map((flow) => flowMessage({ ...flow, ...changes }, command));
+        const moment = await momentOf(() => device.require('a flow with a timeout', ...batch));
+        batch.forEach((_, index) => (moments[start + index] = moment));
+      }
+    };
+    const senders = Array.from(
+      { length: Math.min(MOST_BATCHES_UNDER_WAY, 1 + batchesATrip) },
+      sendInTurn,
+    );
+    // None may go on adding flows after the case has ended.
+    await Promise.allSettled(senders);
+    await Promise.all(senders);
     return moments;
   }
 
@@ -142,6 +170,7 @@ export class WatchedFlows {
   stream(pace: Pace): Stream {
     const { from, alive, gone } = this.ports;
     const frame = this.flows.map((_, index) => ({
+      ...numberedFlow(index).frame,
       bytes: 64,
       ipSrc: this.source,
       destinationPort: FIRST_UDP_PORT + index,
@@ -168,7 +197,8 @@ export class WatchedFlows {
     const timer = { kind, started, shortestSeconds: timing.limits(seconds).min };
     const lives = livesOnWire(trial, { ...this.probed, ...timer, lateSeconds: timing.lateSeconds });
     if (lives.some((ages) => ages.length > 0)) return lives;
-    throw new Disturbed('No probe came out while the flow was watched. Check the cables.');
+    trial.requireDelivery();
+    throw trial.disturbed('No probe came out while the flow was watched.');
   }
 
   /** Measures the flows' life on the wire, and draws it. */

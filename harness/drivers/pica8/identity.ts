@@ -21,14 +21,19 @@ function labelledValues(text: string): Map<string, string> {
   return new Map(pairs.filter(([, value]) => value !== ''));
 }
 
-/** PicOS 2.3 prints one version, and later releases one for each of their parts. */
+/** PicOS 2.3 prints one version, later releases one for each of their parts, and 4.x one again. */
 export function parseIdentity(version: string, inventory: string): DeviceIdentity | undefined {
   const values = labelledValues(version);
-  const model = values.get('Hardware Model');
+  // Those labels of 4.x are common to many makers.
+  const ofPica8 = (label: string): string | undefined =>
+    /pica8|picos/i.test(version) ? values.get(label) : undefined;
+  const model = values.get('Hardware Model') ?? ofPica8('Model');
   const whole = [values.get('PicOS Version'), values.get('Software Revision')].filter(Boolean);
-  const release = values.get('OVS/OF Version/Revision') ?? whole.join('/');
+  const release =
+    values.get('OVS/OF Version/Revision') ?? ofPica8('Software Version') ?? whole.join('/');
   if (model === undefined || release === '') return undefined;
-  const serialNumber = labelledValues(inventory).get('serial_number') ?? '';
+  const serialNumber =
+    labelledValues(inventory).get('serial_number') ?? values.get('Serial Number') ?? '';
   return { vendor: 'Pica8', model, firmware: `PicOS ${release}`, serialNumber };
 }
 

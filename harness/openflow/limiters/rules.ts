@@ -1,5 +1,5 @@
 // Limiters as a case or a pipeline writes them, and as a report shows them.
-import type { MeterSpec } from '../rules.js';
+import { asAsked, type MeterSpec } from '../rules.js';
 import {
   type LimiterFlag,
   limiterFlagNames,
@@ -8,7 +8,8 @@ import {
 } from './structures.js';
 
 /** A limiter is described as a meter is: a drop band, a band that marks by one level, or both. */
-export function limiterSettings(limiterId: number, { bands, stats }: MeterSpec): LimiterSettings {
+export function limiterSettings(limiterId: number, spec: MeterSpec): LimiterSettings {
+  const bands = spec.bands.map(asAsked);
   const [first] = bands;
   if (!first || bands.some(({ unit, burst }) => unit !== first.unit || burst !== first.burst))
     throw new RangeError('A limiter needs bands, all with one unit and one burst size');
@@ -22,7 +23,7 @@ export function limiterSettings(limiterId: number, { bands, stats }: MeterSpec):
     drop: drop !== undefined,
     mark: mark !== undefined,
     burst: first.burst !== undefined,
-    stats: stats === true,
+    stats: spec.stats === true,
   };
   return {
     limiterId,

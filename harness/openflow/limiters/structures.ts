@@ -1,5 +1,15 @@
 // The structures of "Rate Limiter Proposal" (Jean Tourrilhes, HP Labs), field for field.
-import { flags, named, pad, struct, u16, u32, u64, type ValueOf } from '../layout.js';
+import {
+  counter32,
+  counter64,
+  flags,
+  named,
+  pad,
+  struct,
+  u16,
+  u32,
+  type ValueOf,
+} from '../layout.js';
 
 export const ReservedLimiter = {
   /** OFPL_MAX */
@@ -36,13 +46,13 @@ export const actionLimit = struct({ type: u16, length: u16, limiterId: u32 });
 /** `struct ofp_limiter_stats` */
 export const limiterStats = struct({
   ...settings,
-  flowCount: u32,
-  packetCount: u64,
-  byteCount: u64,
-  packetDrop: u64,
-  byteDrop: u64,
-  packetMark: u64,
-  byteMark: u64,
+  flowCount: counter32,
+  packetCount: counter64,
+  byteCount: counter64,
+  packetDrop: counter64,
+  byteDrop: counter64,
+  packetMark: counter64,
+  byteMark: counter64,
 });
 
 export type LimiterFlag = (typeof limiterFlagNames)[number];

@@ -1,4 +1,4 @@
-import { converted, type Layout, pad, struct, text, u32, u64 } from '../layout.js';
+import { converted, counter64, type Layout, pad, struct, text, u32 } from '../layout.js';
 import { mac, portConfig, portCounters, type PortDescription } from '../v13/ports.js';
 import { fewerFlags, lacks, noDuration, portNumber } from './gaps.js';
 
@@ -65,8 +65,8 @@ export const queueStats = struct({
   portNo: portNumber,
   _pad: pad(2),
   queueId: u32,
-  txBytes: u64,
-  txPackets: u64,
-  txErrors: u64,
+  txBytes: counter64,
+  txPackets: counter64,
+  txErrors: counter64,
   ...noDuration,
 });

@@ -1,5 +1,7 @@
 import {
   aligned,
+  counter32,
+  counter64,
   flags,
   type Layout,
   list,
@@ -49,12 +51,12 @@ export const flowRemoved = struct({
   priority: u16,
   reason: named(u8, ['idleTimeout', 'hardTimeout', 'delete', 'groupDelete']),
   tableId: u8,
-  durationSec: u32,
-  durationNsec: u32,
+  durationSec: counter32,
+  durationNsec: counter32,
   idleTimeout: u16,
   hardTimeout: u16,
-  packetCount: u64,
-  byteCount: u64,
+  packetCount: counter64,
+  byteCount: counter64,
   match,
 });
 
@@ -74,16 +76,16 @@ export const flowStats = sized(
     _length: ownLength,
     tableId: u8,
     _pad: pad(1),
-    durationSec: u32,
-    durationNsec: u32,
+    durationSec: counter32,
+    durationNsec: counter32,
     priority: u16,
     idleTimeout: u16,
     hardTimeout: u16,
     flags: flowFlags,
     _pad2: pad(4),
     cookie: u64,
-    packetCount: u64,
-    byteCount: u64,
+    packetCount: counter64,
+    byteCount: counter64,
     match,
     instructions: list(instruction),
   }),
@@ -92,9 +94,9 @@ export const flowStats = sized(
 
 export interface TableStats {
   tableId: number;
-  activeCount: number;
-  lookupCount: bigint;
-  matchedCount: bigint;
+  activeCount: number | undefined;
+  lookupCount: bigint | undefined;
+  matchedCount: bigint | undefined;
   // Only OpenFlow 1.0 has these here.
   name?: string;
   wildcards?: number;
@@ -104,9 +106,9 @@ export interface TableStats {
 export const tableStats: Layout<TableStats> = struct({
   tableId: u8,
   _pad: pad(3),
-  activeCount: u32,
-  lookupCount: u64,
-  matchedCount: u64,
+  activeCount: counter32,
+  lookupCount: counter64,
+  matchedCount: counter64,
 });
 
 const tableProperty = aligned(

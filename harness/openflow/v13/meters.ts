@@ -1,4 +1,6 @@
 import {
+  counter32,
+  counter64,
   flags,
   list,
   named,
@@ -9,7 +11,6 @@ import {
   struct,
   u16,
   u32,
-  u64,
   u8,
   type ValueOf,
 } from '../layout.js';
@@ -41,12 +42,12 @@ export const meterStats = sized(
     meterId: u32,
     _length: ownLength,
     _pad: pad(6),
-    flowCount: u32,
-    packetInCount: u64,
-    byteInCount: u64,
-    durationSec: u32,
-    durationNsec: u32,
-    bands: list(struct({ packetCount: u64, byteCount: u64 })),
+    flowCount: counter32,
+    packetInCount: counter64,
+    byteInCount: counter64,
+    durationSec: counter32,
+    durationNsec: counter32,
+    bands: list(struct({ packetCount: counter64, byteCount: counter64 })),
   }),
   4,
 );

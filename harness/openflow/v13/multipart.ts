@@ -1,4 +1,6 @@
 import {
+  counter32,
+  counter64,
   type Layout,
   list,
   pad,
@@ -7,7 +9,6 @@ import {
   text,
   u16,
   u32,
-  u64,
   type ValueOf,
 } from '../layout.js';
 import { variants, type Variants } from '../variants.js';
@@ -72,9 +73,9 @@ export const description = struct({
 });
 
 export const aggregateStats = struct({
-  packetCount: u64,
-  byteCount: u64,
-  flowCount: u32,
+  packetCount: counter64,
+  byteCount: counter64,
+  flowCount: counter32,
   _pad: pad(4),
 });
 

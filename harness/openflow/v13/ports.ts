@@ -1,5 +1,7 @@
 import { bigintFrom, bytesOf, formatMac, parseMac } from '../../packet/addresses.js';
 import {
+  counter32,
+  counter64,
   flags,
   type Layout,
   pad,
@@ -7,7 +9,6 @@ import {
   struct,
   text,
   u32,
-  u64,
   type ValueOf,
 } from '../layout.js';
 
@@ -49,36 +50,36 @@ export const portMod = struct({
 });
 
 export const portCounters = {
-  rxPackets: u64,
-  txPackets: u64,
-  rxBytes: u64,
-  txBytes: u64,
-  rxDropped: u64,
-  txDropped: u64,
-  rxErrors: u64,
-  txErrors: u64,
-  rxFrameErrors: u64,
-  rxOverErrors: u64,
-  rxCrcErrors: u64,
-  collisions: u64,
+  rxPackets: counter64,
+  txPackets: counter64,
+  rxBytes: counter64,
+  txBytes: counter64,
+  rxDropped: counter64,
+  txDropped: counter64,
+  rxErrors: counter64,
+  txErrors: counter64,
+  rxFrameErrors: counter64,
+  rxOverErrors: counter64,
+  rxCrcErrors: counter64,
+  collisions: counter64,
 };
 
 export const portStats = struct({
   portNo: u32,
   _pad: pad(4),
   ...portCounters,
-  durationSec: u32,
-  durationNsec: u32,
+  durationSec: counter32,
+  durationNsec: counter32,
 });
 
 export const queueStats = struct({
   portNo: u32,
   queueId: u32,
-  txBytes: u64,
-  txPackets: u64,
-  txErrors: u64,
-  durationSec: u32,
-  durationNsec: u32,
+  txBytes: counter64,
+  txPackets: counter64,
+  txErrors: counter64,
+  durationSec: counter32,
+  durationNsec: counter32,
 });
 
 export type PortDescription = ValueOf<typeof portDescription>;

@@ -92,8 +92,19 @@ export function decide(result: Result, scope: Scope, terms: Terms): Ruling {
   return { decision: reasons.length > 0 ? 'undecided' : 'certified', reasons };
 }
 
+/** The conditional cases that the switch lacks the feature for. */
+export function lacksOf(result: Result, scope: Scope): Pick<Ruling, 'reasons'> {
+  const reasons = scope.cases.flatMap(({ id, demand }) => {
+    const outcome = demand === 'conditional' ? outcomeOf(result, id) : undefined;
+    return outcome?.verdict === 'unsupported' ? [{ case: id, text: outcome.reason }] : [];
+  });
+  return { reasons };
+}
+
 /** Cases that share a reason are named together. */
-export function groupedReasons({ reasons }: Ruling): { cases: string[]; text: string }[] {
+export function groupedReasons({
+  reasons,
+}: Pick<Ruling, 'reasons'>): { cases: string[]; text: string }[] {
   const groups = new Map<string, string[]>();
   for (const { case: id, text } of reasons)
     groups.set(text, [...(groups.get(text) ?? []), ...(id === undefined ? [] : [id])]);

@@ -15,9 +15,10 @@ import {
   demands,
   EMULATED_STATEMENT,
   OWN_STATEMENT,
+  type Ruling,
   type Scope,
 } from './certificate.js';
-import { groupedReasons, outcomeOf } from './decision.js';
+import { groupedReasons, lacksOf, outcomeOf } from './decision.js';
 import { namedCases, tones } from './text.js';
 
 const meanings: Record<Demand, [heading: string, meaning: string]> = {
@@ -80,14 +81,20 @@ function header(certificate: Certificate, scope: Scope, result: Result): Markup 
     ])}</div></header>`;
 }
 
+function reasonList(ruling: Pick<Ruling, 'reasons'>): Content {
+  return definitions(
+    groupedReasons(ruling).map(({ cases, text }): [Content, Content] => [
+      cases.length > 0 ? markup`<code>${namedCases(cases)}</code>` : 'The run',
+      markup`<span class="text">${text}</span>`,
+    ]),
+  );
+}
+
 export function renderCertificate(certificate: Certificate, scope: Scope, result: Result): string {
   const { device, profile } = result;
-  const reasons = groupedReasons(certificate).map(({ cases, text }): [Content, Content] => [
-    cases.length > 0 ? markup`<code>${namedCases(cases)}</code>` : 'The run',
-    markup`<span class="text">${text}</span>`,
-  ]);
   const body = markup`${header(certificate, scope, result)}<main>
-    ${section('Why', definitions(reasons))}
+    ${section('Why', reasonList(certificate))}
+    ${section('Optional features that it lacks', reasonList(lacksOf(result, scope)))}
     ${demands.map((demand) => caseSection(demand, scope, result))}
     ${section('Deviations', definitions(device.deviations.map(({ name, value }) => [name, value])))}
     ${section('Limits', profileLimits(profile))}

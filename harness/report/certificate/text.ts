@@ -1,9 +1,9 @@
 // A certificate as lines for a terminal.
-import { deviceName } from '../wording.js';
 import type { Result } from '../record.js';
 import { painted, plainText } from '../terminal.js';
+import { deviceName } from '../wording.js';
 import { EMULATED_STATEMENT, type Ruling, type Scope } from './certificate.js';
-import { groupedReasons } from './decision.js';
+import { groupedReasons, lacksOf } from './decision.js';
 
 const MOST_REASONS = 10;
 const MOST_NAMED = 3;
@@ -19,17 +19,22 @@ export function namedCases(ids: readonly string[]): string {
   return ids.slice(0, MOST_NAMED).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-export function rulingLines(ruling: Ruling, { title, name }: Scope, { device }: Result): string {
+export function rulingLines(ruling: Ruling, scope: Scope, result: Result): string {
+  const [{ title, name }, { device }] = [scope, result];
   const { decision } = ruling;
   const groups = groupedReasons(ruling);
   const reasons = groups
     .slice(0, MOST_REASONS)
     .map(({ cases, text }) => (cases.length > 0 ? `${namedCases(cases)}: ${text}` : text));
   if (groups.length > MOST_REASONS) reasons.push('The certificate has more reasons.');
+  const lacks = groupedReasons(lacksOf(result, scope)).map(
+    ({ cases, text }) => `  ${namedCases(cases)}: ${plainText(text)}`,
+  );
   const subject = plainText(`${deviceName(device)}, for ${title} (profile ${name})`);
   return [
     `${painted(tones[decision], decision.toUpperCase())}: ${subject}`,
     ...reasons.map((text) => `  ${plainText(text).replaceAll('\n', '\n    ')}`),
+    ...(lacks.length > 0 ? ['Optional features that it lacks:', ...lacks] : []),
     ...(device.emulated ? [EMULATED_STATEMENT] : []),
   ].join('\n');
 }

@@ -10,6 +10,7 @@ import { type ErrorName, errorNumbers, MalformedMessage } from '../../openflow/e
 import { encodeHello, isHello, negotiateVersion } from '../../openflow/hello.js';
 import type { Message } from '../../openflow/v13/messages.js';
 import { isExpressible, OPENFLOW_10, versionName } from '../../openflow/versions.js';
+import { DelayLine } from '../../system/delay-line.js';
 import { refuse, Refused } from '../refusal.js';
 import { type Controller, defaultMasks } from './controllers.js';
 import { serve, type Switch } from './requests.js';
@@ -17,6 +18,7 @@ import { serve10 } from './v10-requests.js';
 
 const HELLO_TIMEOUT_MS = 30_000;
 const ERROR_CODE = 1;
+const FLOW_MOD_CODE = 14;
 const ERROR_HEADER_BYTES = 12;
 /** Past this backlog a controller loses packet-ins and vendors' reports, and past twice as much its connection. */
 const MAX_BACKLOG_BYTES = 8 << 20;
@@ -27,6 +29,10 @@ export class Connection implements Controller {
   private readonly splitter = new MessageSplitter();
   /** Agreed in the hellos. */
   private version: number | undefined;
+  private readonly incoming = new DelayLine<Buffer>((bytes) => this.answer(bytes));
+  private readonly outgoing = new DelayLine<Buffer>((bytes) => this.write(bytes, 0));
+  /** When the requests so far will have been carried out. */
+  private busyUntilMs = 0;
   private readonly reportMiss = (message: Message): void => this.report(message);
 
   constructor(
@@ -76,7 +82,7 @@ export class Connection implements Controller {
     try {
       for (const bytes of this.splitter.split(chunk)) {
         if (this.version === undefined) this.agreeVersion(bytes);
-        else this.answer(bytes);
+        else this.take(bytes);
         if (this.socket.writableEnded) break;
         // Requests wait in the splitter and the kernel until the controller reads its replies.
         if (this.socket.writableLength > MAX_BACKLOG_BYTES / 8) {
@@ -102,13 +108,24 @@ export class Connection implements Controller {
     if (this.version === OPENFLOW_10) this.owner.datapath.missListeners.add(this.reportMiss);
   }
 
+  /** Requests are carried out in turn, so a barrier waits for the flow-mods before it. */
+  private take(bytes: Buffer): void {
+    const { controlDelayMs, flowModMs } = this.owner.datapath.parts;
+    if (controlDelayMs + flowModMs === 0) return this.answer(bytes);
+    const workMs = decodeHeader(bytes).code === FLOW_MOD_CODE ? flowModMs : 0;
+    this.busyUntilMs = Math.max(this.busyUntilMs, performance.now() + controlDelayMs) + workMs;
+    this.incoming.add(bytes, this.busyUntilMs);
+  }
+
   private answer(bytes: Buffer): void {
     const { version, code, xid } = decodeHeader(bytes);
     try {
       if (version !== this.version) refuse('OFPBRC_BAD_VERSION');
       const { message } = decodeMessage(bytes);
       const replies = (version === OPENFLOW_10 ? serve10 : serve)(this.owner, this, message);
-      for (const reply of replies) this.send(reply, xid);
+      const { sentReplies, controlDelayMs } = this.owner.datapath.parts;
+      for (const reply of sentReplies(replies.map((one) => encodeMessage(one, xid, version))))
+        this.write(reply, controlDelayMs);
     } catch (error) {
       if (!(error instanceof Refused || error instanceof MalformedMessage)) throw error;
       // Two peers that answered errors with errors would never stop.
@@ -128,7 +145,13 @@ export class Connection implements Controller {
   }
 
   private send(message: Message, xid: number): void {
-    const version = this.version ?? Math.max(...this.owner.datapath.parts.versions);
-    if (this.socket.writable) this.socket.write(encodeMessage(message, xid, version));
+    const { versions, controlDelayMs, packetInDelayMs } = this.owner.datapath.parts;
+    const bytes = encodeMessage(message, xid, this.version ?? Math.max(...versions));
+    this.write(bytes, controlDelayMs + (message.type === 'packetIn' ? packetInDelayMs : 0));
+  }
+
+  private write(bytes: Buffer, delayMs: number): void {
+    if (delayMs > 0) this.outgoing.add(bytes, performance.now() + delayMs);
+    else if (this.socket.writable) this.socket.write(bytes);
   }
 }

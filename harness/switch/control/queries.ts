@@ -52,7 +52,8 @@ function statisticsOf(flow: Flow, nowMs: number): FlowStats {
 }
 
 function listedFlows({ flows, parts, nowMs }: Datapath, query: FlowQuery): Flow[] {
-  return flows.select(query).filter((flow) => parts.isListed(flow, nowMs()));
+  const asked = parts.statsFilterByCookie ? query : { ...query, cookieMask: 0n };
+  return flows.select(asked).filter((flow) => parts.isListed(flow, nowMs()));
 }
 
 function aggregateOf(flows: Flow[], nowMs: number): Answer {
@@ -103,7 +104,7 @@ export function answerQuery(datapath: Datapath, query: Query): Answer {
       };
     case 'tableFeatures':
       if (query.entries.length > 0) refuse('OFPTFFC_EPERM');
-      return { type, entries: flows.tables.map(({ id }) => featuresOfTable(id)) };
+      return { type, entries: flows.tables.map(({ id }) => featuresOfTable(id, parts.maxFlows)) };
     case 'portDescription':
       return { type, entries: [...datapath.ports.values()].map((port) => port.description()) };
     case 'portStats': {

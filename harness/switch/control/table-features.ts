@@ -3,7 +3,6 @@ import { type FieldName, fields } from '../../openflow/fields.js';
 import { ALL_ONES_64 } from '../../openflow/reserved.js';
 import type { TableFeatures } from '../../openflow/v13/flows.js';
 import { actionCodes } from '../flows/actions.js';
-import { MAX_FLOWS } from '../flows/flow-tables.js';
 import { TABLE_COUNT } from '../flows/program.js';
 import { matchableFields, settableFields } from '../frames/places.js';
 
@@ -42,7 +41,7 @@ function fieldHeaders(names: readonly FieldName[], masks?: 'with masks'): Buffer
   );
 }
 
-export function featuresOfTable(tableId: number): TableFeatures {
+export function featuresOfTable(tableId: number, maxEntries: number): TableFeatures {
   const later = Array.from({ length: TABLE_COUNT - tableId - 1 }, (_, step) => tableId + 1 + step);
   const instructions = later.length > 0 ? [GOTO_TABLE, ...OTHER_INSTRUCTIONS] : OTHER_INSTRUCTIONS;
   return {
@@ -51,7 +50,7 @@ export function featuresOfTable(tableId: number): TableFeatures {
     metadataMatch: ALL_ONES_64,
     metadataWrite: ALL_ONES_64,
     config: 0,
-    maxEntries: MAX_FLOWS,
+    maxEntries,
     properties: [
       { property: Property.instructions, data: typeHeaders(instructions) },
       { property: Property.nextTables, data: Buffer.from(later) },

@@ -17,24 +17,28 @@ export function reporting(
 }
 
 function inBands({ bands }: MeterStats, count: keyof Counts): bigint {
-  return bands.reduce((sum, band) => sum + band[count], 0n);
+  return bands.reduce((sum, band) => sum + (band[count] ?? 0n), 0n);
 }
 
 export const counterFaults: readonly Quirk[] = [
   quirk(
     'meter-flow-count-wrong',
     "A meter's flow count stops at 1",
-    reporting(({ flowCount }) => ({ flowCount: Math.min(1, flowCount) })),
+    reporting(({ flowCount }) => ({ flowCount: flowCount && 1 })),
   ),
   quirk(
     'meter-packet-count-wrong',
     "A meter's packet count leaves out the frames that a band took",
-    reporting((stats) => ({ packetInCount: stats.packetInCount - inBands(stats, 'packetCount') })),
+    reporting((stats) => ({
+      packetInCount: stats.packetInCount && stats.packetInCount - inBands(stats, 'packetCount'),
+    })),
   ),
   quirk(
     'meter-byte-count-wrong',
     "A meter's byte count leaves out the frames that a band took",
-    reporting((stats) => ({ byteInCount: stats.byteInCount - inBands(stats, 'byteCount') })),
+    reporting((stats) => ({
+      byteInCount: stats.byteInCount && stats.byteInCount - inBands(stats, 'byteCount'),
+    })),
   ),
   quirk(
     'band-packet-count-wrong',
@@ -47,7 +51,7 @@ export const counterFaults: readonly Quirk[] = [
     'band-byte-count-wrong',
     "A band's byte count is in bits",
     reporting(({ bands }) => ({
-      bands: bands.map((band) => ({ ...band, byteCount: 8n * band.byteCount })),
+      bands: bands.map((band) => ({ ...band, byteCount: band.byteCount && 8n * band.byteCount })),
     })),
   ),
   quirk(

@@ -7,6 +7,7 @@ import { type Quirk, quirk, type Replacement } from '../parts.js';
 import { reporting } from './counters.js';
 
 const DSCP_BITS = 0x3f;
+const VOICE_ADMIT = 44n;
 const IPV4_CHECKSUM_OFFSET = 10;
 
 function isRemark({ settings }: Band): boolean {
@@ -139,6 +140,21 @@ const frameFaults = [
         usual.writeDscp(packet, dscp);
         if (ipv4 !== undefined)
           packet.writable().writeUInt16BE(stale ?? 0, ipv4 + IPV4_CHECKSUM_OFFSET);
+      },
+    }),
+  ),
+  quirk(
+    'remark-ipv6-voice-admit',
+    'At prec_level 1, voice-admit over IPv6 is remarked as if it were AF',
+    (usual): Partial<Parts> => ({
+      applyBand(band, packet, parts): boolean {
+        const isMistaken =
+          band.type === 'dscpRemark' &&
+          band.precLevel === 1 &&
+          packet.layers.ipv6 !== undefined &&
+          packet.read('ipDscp') === VOICE_ADMIT;
+        if (isMistaken) packet.write('ipDscp', VOICE_ADMIT + 2n);
+        return usual.applyBand(band, packet, parts);
       },
     }),
   ),

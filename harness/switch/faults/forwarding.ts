@@ -4,6 +4,7 @@ import type { Packet } from '../frames/packet.js';
 import { type Quirk, quirk, type Replacement } from '../parts.js';
 
 const EVERY = 5;
+const EXPEDITED = 46n;
 
 /** One in a few remarked frames leaves by the ports that `instead` gives. */
 function diverting(instead: (portNo: number) => number[]): Replacement {
@@ -38,6 +39,17 @@ export const forwardingFaults: readonly Quirk[] = [
     'remarked-frames-misrouted',
     'Some remarked frames leave by a wrong port',
     diverting((portNo) => [portNo === 2 ? 3 : 2]),
+  ),
+  quirk(
+    'set-dscp-ignored-in-ipv6',
+    'A set-field of EF is ignored in IPv6',
+    (usual): Partial<Parts> => ({
+      setField(packet, field, value): void {
+        const isIgnored =
+          field === 'ipDscp' && value === EXPEDITED && packet.layers.ipv6 !== undefined;
+        if (!isIgnored) usual.setField(packet, field, value);
+      },
+    }),
   ),
   quirk('dscp-never-reset', 'A set-field of DSCP 0 is ignored', (usual): Partial<Parts> => ({
     setField(packet, field, value): void {

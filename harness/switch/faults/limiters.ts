@@ -122,10 +122,10 @@ const tableFaults = [
         const stats = usual.reportLimiter(honest);
         return {
           ...stats,
-          flowCount: Math.min(2, stats.flowCount),
-          byteCount: 8n * stats.byteCount,
-          byteDrop: 8n * stats.byteDrop,
-          byteMark: 8n * stats.byteMark,
+          flowCount: stats.flowCount && Math.min(2, stats.flowCount),
+          byteCount: stats.byteCount && 8n * stats.byteCount,
+          byteDrop: stats.byteDrop && 8n * stats.byteDrop,
+          byteMark: stats.byteMark && 8n * stats.byteMark,
         };
       },
     }),
@@ -136,10 +136,8 @@ const tableFaults = [
     (usual): Partial<Parts> => ({
       reportLimiter(honest): LimiterStats {
         const stats = usual.reportLimiter(honest);
-        const [packets, bytes] = [
-          stats.packetDrop + stats.packetMark,
-          stats.byteDrop + stats.byteMark,
-        ];
+        const { packetDrop = 0n, packetMark = 0n, byteDrop = 0n, byteMark = 0n } = stats;
+        const [packets, bytes] = [packetDrop + packetMark, byteDrop + byteMark];
         return {
           ...stats,
           packetDrop: packets,

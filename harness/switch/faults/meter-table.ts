@@ -63,6 +63,12 @@ const refusalFaults = [
     'A full table is answered with OFPMMFC_UNKNOWN',
     answering('OFPMMFC_OUT_OF_METERS', 'OFPMMFC_UNKNOWN'),
   ),
+  quirk('unknown-band-crashes', 'A band of an unknown type kills the switch', (usual) => ({
+    meterRefusal(request, meters): ErrorName | undefined {
+      if (request.bands.every(isKnownBand)) return usual.meterRefusal(request, meters);
+      throw new RangeError('No such band (the fault unknown-band-crashes)');
+    },
+  })),
   quirk('rate-zero-crashes', 'A rate of 0 kills the switch', (usual): Partial<Parts> => ({
     ...answering('OFPMMFC_BAD_RATE', undefined)(usual),
     bucketSize(limit): BucketSize {

@@ -5,6 +5,8 @@ import type { MatchedFlow, Packet } from '../frames/packet.js';
 import { type BandLimit, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
 import type { Band, Meter } from '../meters/meter.js';
 import { type Quirk, quirk, type Replacement } from '../parts.js';
+import { refillingEvery } from '../variants/choices.js';
+import { roundingUpTo } from '../variants/hardware.js';
 
 function withRate(actualRate: (limit: BandLimit) => number): Replacement {
   return (usual) => ({
@@ -31,6 +33,20 @@ const rateFaults = [
     'Meters run 5% fast',
     withRate(({ rate }) => 1.05 * rate),
   ),
+  quirk(
+    'meter-slightly-fast',
+    'Meters run 2.4% fast at every rate, as if a kilobit had 1,024 bits',
+    withRate(({ rate }) => 1.024 * rate),
+  ),
+  quirk(
+    'coarse-rate-steps',
+    'Rates are rounded up to steps of 256 kbit/s or 32 packets/s',
+    roundingUpTo({ kbps: 256, pktps: 32 }),
+  ),
+  quirk('metered-ipv6-dropped', 'A meter drops every IPv6 frame', (usual) => ({
+    meetMeter: (meter, packet) =>
+      packet.layers.ipv6 === undefined && usual.meetMeter(meter, packet),
+  })),
   quirk(
     'meter-slow',
     'Meters run 5% slow',
@@ -84,6 +100,11 @@ const rateFaults = [
 ];
 
 const bucketFaults = [
+  quirk(
+    'one-burst-a-second',
+    'A bucket is filled once a second, so a meter passes one burst a second',
+    refillingEvery(1000),
+  ),
   quirk(
     'burst-cut',
     'The burst is silently cut to half',

@@ -30,7 +30,25 @@ function reporting(change: (removal: Removal) => Partial<Removal>): Replacement 
   });
 }
 
+/** The header of a message, and that of a multipart reply. */
+const REPLY_HEADER_BYTES = 16;
+const FLAGS_OFFSET = 10;
+
+/** One message, whose length field holds only the lowest 16 bits. */
+function unsplit([first, ...later]: Buffer[]): Buffer[] {
+  if (!first || later.length === 0) return first ? [first] : [];
+  const whole = Buffer.concat([first, ...later.map((part) => part.subarray(REPLY_HEADER_BYTES))]);
+  whole.writeUInt16BE(whole.length & 0xffff, 2);
+  whole.writeUInt16BE(0, FLAGS_OFFSET);
+  return [whole];
+}
+
 export const timeoutFaults: readonly Quirk[] = [
+  quirk(
+    'long-reply-overflows',
+    'A long reply is not split, and overflows its length field',
+    () => ({ sentReplies: unsplit }),
+  ),
   quirk(
     'timeout-early',
     'Flows go 0.5 s before their timeouts',

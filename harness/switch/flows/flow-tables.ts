@@ -17,6 +17,8 @@ import { canExpire, expiryOf, type Timers } from './timers.js';
 export interface FlowParts extends LookUpParts, CounterParts {
   /** Where the flows of a controller go that names no table, as in OpenFlow 1.0. */
   firstTable: number;
+  /** In all tables together. */
+  maxFlows: number;
   newTimers: (request: FlowMod, nowMs: number, replaced?: Flow) => Timers;
   timersAfterModify: (flow: Flow, request: FlowMod, nowMs: number) => Timers;
   sweep: (tables: FlowTables, nowMs: number) => void;
@@ -44,7 +46,6 @@ export interface TableHost<OwnParts> {
   nowMs: () => number;
 }
 
-/** In all tables together. */
 export const MAX_FLOWS = 16_384;
 
 function passesFilters(flow: Flow, { cookie, cookieMask, outPort, outGroup }: FlowQuery): boolean {
@@ -179,7 +180,7 @@ export class FlowTables {
     if (flags.includes('checkOverlap') && [...table.flows].some(clashes)) refuse('OFPFMFC_OVERLAP');
     const replaced = table.findIdentical(criteria, priority);
     if (replaced) this.takeOut(replaced);
-    else if (this.count >= MAX_FLOWS) refuse('OFPFMFC_TABLE_FULL');
+    else if (this.count >= this.datapath.parts.maxFlows) refuse('OFPFMFC_TABLE_FULL');
     const inherited = flags.includes('resetCounts') ? undefined : replaced?.counter;
     const nowMs = this.datapath.nowMs();
     const flow: Flow = {

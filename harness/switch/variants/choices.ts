@@ -26,7 +26,7 @@ const startingEmpty: Replacement = (usual) => ({
 });
 
 /** The buckets see a clock that moves only at each tick of one timer for the whole switch. */
-function refillingEvery(stepMs: number): Replacement {
+export function refillingEvery(stepMs: number): Replacement {
   const lastTickMs = (nowMs: number): number => Math.floor(nowMs / stepMs) * stepMs;
   return (usual) => ({
     newBucket(size, addedAtMs): TokenBucket {
@@ -92,7 +92,7 @@ export const variants: readonly Quirk[] = [
   quirk('refills-every-100ms', 'Buckets are refilled ten times a second', refillingEvery(100)),
   quirk(
     'refills-every-second',
-    'Buckets start empty and are refilled once a second, as in ofsoftswitch13',
+    'Buckets start empty and are refilled once a second, as in ofsoftswitch13. Only bursts of a second or more keep their rate',
     (usual) => startingEmpty({ ...usual, ...refillingEvery(1000)(usual) }),
   ),
   quirk(

@@ -3,6 +3,7 @@ import type { ErrorName } from '../../openflow/errors.js';
 import type { Parts } from '../datapath.js';
 import type { MeterRequest } from '../meters/meter-rules.js';
 import { type Quirk, quirk } from '../parts.js';
+import { withoutMeterFlag } from './hardware.js';
 
 /** After the usual reasons for a refusal, which come first. */
 function alsoRefusing(
@@ -20,13 +21,11 @@ export const pica8Variants: readonly Quirk[] = [
     meterFeatures: { ...usual.meterFeatures, maxBands: 1 },
     meterRefusal: alsoRefusing(usual, 'OFPMMFC_OUT_OF_BANDS', ({ bands }) => bands.length > 1),
   })),
-  quirk('no-packet-rates', 'Meters count only kilobits, as in PicOS before 2.9.2', (usual) => ({
-    meterFeatures: {
-      ...usual.meterFeatures,
-      capabilities: usual.meterFeatures.capabilities.filter((flag) => flag !== 'pktps'),
-    },
-    meterRefusal: alsoRefusing(usual, 'OFPMMFC_BAD_FLAGS', ({ flags }) => flags.includes('pktps')),
-  })),
+  quirk(
+    'no-packet-rates',
+    'Meters count only kilobits, as in PicOS before 2.9.2',
+    withoutMeterFlag('pktps'),
+  ),
   quirk('no-vendor-extensions', 'There are no rate limiters and no wildcard sampling', () => ({
     hasVendorExtensions: false,
   })),

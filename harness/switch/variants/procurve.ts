@@ -1,7 +1,7 @@
 // What HP's OpenFlow guides say of a ProCurve in its standard-match pipeline. They seldom name the
 // error that a refusal gets, so each is the one that the specification has for it.
 import type { ErrorName } from '../../openflow/errors.js';
-import { ALL_ONES_64, ALL_TABLES, ReservedPort } from '../../openflow/reserved.js';
+import { ALL_TABLES, ReservedPort } from '../../openflow/reserved.js';
 import { flowMessage } from '../../openflow/rules.js';
 import type { FlowMod, TableFeatures } from '../../openflow/v13/flows.js';
 import type { Answer } from '../../openflow/v13/multipart.js';
@@ -185,7 +185,7 @@ function slowCounters(usual: Parts, refreshSeconds: number): Partial<Parts> {
 /** A 2920 lists the byte count of a hardware flow as "NA", which OpenFlow writes as all ones. */
 function withoutByteCounts(usual: Parts): Partial<Parts> {
   const blanked = <Entry extends { tableId: number }>(entry: Entry): Entry =>
-    entry.tableId === HARDWARE_TABLE ? { ...entry, byteCount: ALL_ONES_64 } : entry;
+    entry.tableId === HARDWARE_TABLE ? { ...entry, byteCount: undefined } : entry;
   return {
     report(whole): Answer {
       const answer = usual.report(whole);

@@ -92,6 +92,22 @@ export function declareRefillCases(family: Family): void {
   }
 
   family.test(
+    'burst.ordinary',
+    {
+      title: '10,000 kbit/s with an ordinary burst of 2,000 kilobits, as it was asked for',
+      requirement: `A ${part} passes its rate with a burst size of a fifth of a second of it. Other cases fit the burst to the switch's refill, and this one does not (${sources.burst}).`,
+    },
+    async ({ police, wire, gauge, measure, decide }) => {
+      const band = drop({ kbps: 10_000, burst: 2000 });
+      const { route } = await police(band);
+      await decide(async (stretch) => {
+        const trial = await wire.send(gauge.overload(band, { ...route, frame: FRAME }, stretch));
+        measure('rate', gauge.rate(trial, band), { expected: band.rate, limit: 'meter.rate' });
+      });
+    },
+  );
+
+  family.test(
     'burst.small',
     {
       title: `A small bucket on a fast ${kind} is refilled`,

@@ -10,7 +10,7 @@ import {
   outputTo,
   test,
 } from 'switchproof';
-import type { Calibration, PolicerKind, Policers } from 'switchproof/kit';
+import { type Calibration, type PolicerKind, type Policers, type Policing } from 'switchproof/kit';
 
 /** The document and section that each kind of requirement comes from. */
 export type Sources = Record<'rate' | 'burst' | 'modify' | 'sharing', string>;
@@ -23,7 +23,7 @@ export interface Policed {
 
 export interface PolicingFixtures extends Pick<
   CaseFixtures,
-  'device' | 'wire' | 'measure' | 'check' | 'decide' | 'note' | 'plot'
+  'device' | 'wire' | 'traits' | 'measure' | 'check' | 'decide' | 'note' | 'plot'
 > {
   policers: Policers;
   /** Calibrated on this kind of policer. */
@@ -34,6 +34,7 @@ export interface PolicingFixtures extends Pick<
 
 type CalibratingFixtures = Pick<CaseFixtures, 'device' | 'measure'> & {
   calibration: () => Promise<Calibration>;
+  rateStep: (unit: BandSpec['unit']) => ReturnType<Policing['rateStep']>;
 };
 
 /** Declares a case whose body works with either kind of policer. */
@@ -46,7 +47,7 @@ export function policingTest(
   test(
     id,
     about(details),
-    async ({ policing, device, wire, measure, check, decide, note, plot }) => {
+    async ({ policing, device, wire, traits, measure, check, decide, note, plot }) => {
       const policers = await policing.open(kind);
       const gauge = await policing.gauge(policers);
       const police: PolicingFixtures['police'] = async (band, match) => {
@@ -55,7 +56,19 @@ export function policingTest(
         const spec = { match: { inPort: from, ...match }, actions: [outputTo(to)] };
         return { id: policer, flow: await policers.addFlow(policer, spec), route: { from, to } };
       };
-      await body({ policers, gauge, police, device, wire, measure, check, decide, note, plot });
+      await body({
+        policers,
+        gauge,
+        police,
+        device,
+        wire,
+        traits,
+        measure,
+        check,
+        decide,
+        note,
+        plot,
+      });
     },
   );
 }
@@ -89,7 +102,7 @@ export class Family {
     policingTest(this.idOf(name), this.kind, { ...details, tags }, body);
   }
 
-  /** For the case that is itself the calibration. */
+  /** For a case that is itself a part of the calibration. */
   calibratingTest(
     name: string,
     details: About,
@@ -98,11 +111,16 @@ export class Family {
     if (!this.takes(name)) return;
     test(this.idOf(name), about(details), async ({ policing, device, measure }) => {
       const policers = await policing.open(this.kind);
-      await body({ device, measure, calibration: () => policing.calibrate(policers) });
+      await body({
+        device,
+        measure,
+        calibration: () => policing.calibrate(policers),
+        rateStep: (unit) => policing.rateStep(policers, unit),
+      });
     });
   }
 
-  private idOf(name: string): string {
+  idOf(name: string): string {
     return `${this.choice.suite ?? this.kind}.${name}`;
   }
 
@@ -113,9 +131,4 @@ export class Family {
 
 export function rateInWords({ rate, unit }: BandSpec): string {
   return `${rate.toLocaleString('en-US')} ${unit === 'kbps' ? 'kbit/s' : 'packets/s'}`;
-}
-
-/** Matches UDP over IPv4 to one port, so that streams on one cable can meet different flows. */
-export function udpTo(udpDst: number): MatchSpec {
-  return { ethType: 0x0800, ipProto: 17, udpDst };
 }

@@ -1,4 +1,4 @@
-import { drop } from 'switchproof';
+import { type BandSpec, drop } from 'switchproof';
 import { type Family, rateInWords } from './family.js';
 
 const changes = [
@@ -17,10 +17,12 @@ export function declareModifyCases(family: Family): void {
         requirement: `A modify request replaces a ${kind}'s settings, and the flows that use it then get the new rate (${sources.modify}).`,
       },
       async ({ device, policers, police, wire, gauge, measure, check, decide }) => {
-        const { id, flow, route } = await police(gauge.withBurst(before));
+        const fitted = (band: BandSpec): BandSpec =>
+          gauge.withBurst(before.unit === after.unit ? gauge.inAnyUnit(band) : band);
+        const { id, flow, route } = await police(fitted(before));
         // A switch that caches flows now holds the old policer in its cache.
         await wire.probe(route.from);
-        const band = gauge.withBurst(after);
+        const band = fitted(after);
         await policers.modify(id, { bands: [band] });
 
         if (!check(`the ${kind}'s flow stays`, (await device.flowStats(flow)) !== undefined))

@@ -1,5 +1,5 @@
 // Measures a policer that stands between the first port and the controller.
-import { type BandSpec, type Device, Disturbed, drop, type Gauge, ReservedPort } from 'switchproof';
+import { type BandSpec, type Device, Disturbed, drop, ReservedPort } from 'switchproof';
 import type { TimedStream } from 'switchproof/kit';
 import type { PolicingFixtures } from './family.js';
 
@@ -11,12 +11,18 @@ export interface Restraint {
 
 /** Under any cap of the switch's own, or that would be measured in place of the policer. */
 export function packetInLoad(device: Device, seconds: number): TimedStream {
-  const pktps = Math.min(1070, 0.85 * (device.deviations.packetInsPerSecond ?? Infinity));
+  const pktps = Math.min(1070, 0.85 * device.packetInCap);
   const route = { from: device.ports[0], to: ReservedPort.controller, frame: { bytes: 128 } };
   return { ...route, pktps, seconds };
 }
 
-export function packetInBand(device: Device, gauge: Gauge): BandSpec {
+/** Call it before adding anything, since it may measure the switch's cap. */
+export async function packetInBand({
+  device,
+  traits,
+  gauge,
+}: Pick<PolicingFixtures, 'device' | 'traits' | 'gauge'>): Promise<BandSpec> {
+  await traits.packetInCap();
   return gauge.withBurst(drop({ pktps: Math.floor(packetInLoad(device, 1).pktps / 3.57) }), 0.1);
 }
 
@@ -38,13 +44,13 @@ export function measurePacketIns(
     const seconds = Math.min(60, stretch * Math.max(0.6, 8 * gauge.traits.stepSeconds));
     const stream = packetInLoad(device, seconds);
     const trial = await wire.send(stream).finally(lift);
-    const rate = gauge.rate(trial, band);
-    if (rate.high < band.rate) {
+    const hasAny = trial.count({ is: 'delivered' }).value > 0;
+    if (!hasAny || gauge.rate(trial, band).high < gauge.heldRate(band)) {
       // Too few packet-ins are the policer's doing only if it met no others, and all come without it.
       if (trial.strays.some(({ port }) => port === ReservedPort.controller))
         throw new Disturbed('Other frames went to the controller too. Quieten the other ports.');
       if ((await wire.send(stream)).lost().value > 0) throw lostWithoutPolicer(stream);
     }
-    measure('packet-ins', rate, { expected: band.rate, limit: 'meter.rate' });
+    measure('packet-ins', gauge.rate(trial, band), { expected: band.rate, limit: 'meter.rate' });
   });
 }

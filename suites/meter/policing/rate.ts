@@ -1,4 +1,13 @@
-import { type BandSpec, drop, type FrameSpec, measureNoLoss } from 'switchproof';
+import { ethTypeOf, policerUnits, STEP_LIMITS } from 'switchproof/kit';
+import {
+  type BandSpec,
+  drop,
+  EthType,
+  type FrameSpec,
+  type MatchSpec,
+  measureNoLoss,
+  unmetPrecondition,
+} from 'switchproof';
 import { type Family, rateInWords } from './family.js';
 
 const LARGE = { bytes: 1514 };
@@ -59,6 +68,38 @@ const rateCases: RateCase[] = [
   },
 ];
 
+/** Some tables take other frames than IPv4 only in a flow that names their type. */
+function typeOf(frame: RateCase['frame']): MatchSpec {
+  const ethType = Array.isArray(frame) ? EthType.ipv4 : ethTypeOf(frame);
+  return ethType === EthType.ipv4 ? {} : { ethType };
+}
+
+function declareStepCases(family: Family): void {
+  const { kind, sources } = family;
+  for (const unit of ['kbps', 'pktps'] as const) {
+    const words = policerUnits[unit].rate;
+    family.calibratingTest(
+      `rate.step-${unit}`,
+      {
+        title: `The step in which the ${kind} holds a rate in ${words}`,
+        requirement: `Hardware holds a rate in steps, and rounds what it is asked for. A step is no coarser than the profile allows, and other cases hold the ${kind} to the rounded rate (${sources.rate}).`,
+      },
+      async ({ rateStep, measure }) => {
+        const { steps, rates } = await rateStep(unit);
+        const [finest, coarsest] = [steps[0], steps.at(-1)];
+        if (finest && coarsest) {
+          const step = { value: finest.step, low: finest.step, high: coarsest.step, unit: words };
+          measure('step', step, { expected: 0, limit: STEP_LIMITS[unit] });
+        }
+        for (const { asked, measured } of rates) measure(`rate when set to ${asked}`, measured);
+        const cause = family.idOf(unit === 'kbps' ? 'rate.kbps-1m' : 'rate.pktps-100');
+        if (!finest)
+          throw unmetPrecondition('The rates are off in a way that no step explains', cause);
+      },
+    );
+  }
+}
+
 export function declareRateCases(family: Family): void {
   const { kind, dropper, sources } = family;
   family.calibratingTest(
@@ -74,6 +115,8 @@ export function declareRateCases(family: Family): void {
     },
   );
 
+  declareStepCases(family);
+
   for (const { name, band: asked, frames, frame, burstFlag = true } of rateCases) {
     const flag = burstFlag ? '' : ', without the burst flag';
     family.test(
@@ -84,8 +127,7 @@ export function declareRateCases(family: Family): void {
       },
       async ({ police, wire, gauge, measure, decide }) => {
         const band = burstFlag ? gauge.withBurst(asked) : asked;
-        const { route } = await police(band);
-
+        const { route } = await police(band, typeOf(frame));
         await decide(async (stretch) => {
           // The switch's own choice of bucket is large, and takes a heavy load to drain quickly.
           const times = burstFlag ? undefined : 12.13;

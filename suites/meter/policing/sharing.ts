@@ -1,9 +1,9 @@
-import { drop, outputTo } from 'switchproof';
-import { type Family, udpTo } from './family.js';
+import { drop, numberedFlow, outputTo } from 'switchproof';
+import { type Family } from './family.js';
 
-const UDP_PORTS = { first: 50_001, second: 50_002 };
-const first = { name: 'first', frame: { destinationPort: UDP_PORTS.first } };
-const second = { name: 'second', frame: { destinationPort: UDP_PORTS.second } };
+const flows = [numberedFlow(1), numberedFlow(2)] as const;
+const first = { name: 'first', frame: flows[0].frame };
+const second = { name: 'second', frame: flows[1].frame };
 
 const seriesRules = {
   meter: 'A frame meets the meter of each table that it passes',
@@ -19,9 +19,9 @@ export function declareSharingCases(family: Family): void {
       requirement: `A ${kind} limits the sum of all the flows that use it (${sources.sharing}).`,
     },
     async ({ policers, police, wire, gauge, measure, decide }) => {
-      const band = gauge.withBurst(drop({ kbps: 6000 }));
-      const { id, route } = await police(band, udpTo(UDP_PORTS.first));
-      const match = { inPort: route.from, ...udpTo(UDP_PORTS.second) };
+      const band = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 6000 })));
+      const { id, route } = await police(band, flows[0].match);
+      const match = { inPort: route.from, ...flows[1].match };
       await policers.addFlow(id, { match, actions: [outputTo(route.to)] });
 
       await decide(async (stretch) => {
@@ -43,9 +43,9 @@ export function declareSharingCases(family: Family): void {
     },
     async ({ police, wire, gauge, measure, decide }) => {
       // Equal settings, which a switch might take for one policer.
-      const band = gauge.withBurst(drop({ kbps: 4000 }));
-      const { route } = await police(band, udpTo(UDP_PORTS.first));
-      await police(band, udpTo(UDP_PORTS.second));
+      const band = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 4000 })));
+      const { route } = await police(band, flows[0].match);
+      await police(band, flows[1].match);
 
       await decide(async (stretch) => {
         const trial = await wire.send(
@@ -70,14 +70,14 @@ export function declareSharingCases(family: Family): void {
     },
     async ({ device, policers, wire, gauge, measure, decide }) => {
       const [from, to] = device.ports;
-      const slow = gauge.withBurst(drop({ kbps: 4000 }));
-      const fast = gauge.withBurst(drop({ kbps: 60_000 }), 0.2);
+      const slow = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 4000 })));
+      const fast = gauge.withBurst(gauge.inAnyUnit(drop({ kbps: 60_000 })), 0.2);
       const orders = [
-        { stream: first, bands: [slow, fast] as const },
-        { stream: second, bands: [fast, slow] as const },
+        { flow: flows[0], bands: [slow, fast] as const },
+        { flow: flows[1], bands: [fast, slow] as const },
       ];
-      for (const { stream, bands } of orders) {
-        const match = { inPort: from, ...udpTo(stream.frame.destinationPort) };
+      for (const { flow, bands } of orders) {
+        const match = { inPort: from, ...flow.match };
         const early = await policers.add({ bands: [bands[0]] });
         const late = await policers.add({ bands: [bands[1]] });
         await policers.addSeries([early, late], { match, actions: [outputTo(to)] });

@@ -1,6 +1,5 @@
 // Runs shipped cases with the real schedule, calibration, gauge, analysis and judging.
 import type { Estimate } from '../../../harness/analysis/verdict.js';
-import { calibrate } from '../../../harness/fixtures/calibration.js';
 import { type Band, Gauge, type MeterTraits } from '../../../harness/fixtures/gauge.js';
 import {
   checkInto,
@@ -9,6 +8,7 @@ import {
   type Expectation,
   measureInto,
 } from '../../../harness/fixtures/judging.js';
+import { calibrate } from '../../../harness/fixtures/policers/calibration.js';
 import { Meters } from '../../../harness/fixtures/policers/policers.js';
 import { emptyLog } from '../../../harness/report/case-log.js';
 import { Inconclusive } from '../../../harness/system/errors.js';

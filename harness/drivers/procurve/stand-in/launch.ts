@@ -5,6 +5,8 @@ import { launchStandIn, type StandIn } from '../../ssh/stand-in/launch.js';
 export const HP_QUIRKS = [
   'hp-tables',
   'hp-meters',
+  'ipv4-only-table',
+  'no-wildcard-sampling',
   'no-learn',
   'remark-absolute',
   'limiter-drop-only',

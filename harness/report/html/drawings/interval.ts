@@ -7,10 +7,10 @@ const WIDTH = 180;
 const MARGIN = 22;
 
 export function drawInterval(measurement: Omit<Measurement, 'name' | 'unit'>): Content {
-  const { value, low, high, min, max, verdict } = measurement;
+  const { value, low, high, min, max, verdict, isAtLeast } = measurement;
   // An exact count against an exact limit has nothing to show.
   if (verdict === undefined || (min === max && low === high)) return undefined;
-  const marks = [value, low, high, min ?? value, max ?? value];
+  const marks = [value, low, isAtLeast ? value : high, min ?? value, max ?? value];
   const start = Math.min(...marks);
   const length = Math.max(...marks) - start;
   const x = (at: number): number =>
@@ -19,6 +19,6 @@ export function drawInterval(measurement: Omit<Measurement, 'name' | 'unit'>): C
   const posts = [min, max].map((limit) => limit !== undefined && `M${x(limit)} 0v22`);
   return markup`<svg class="interval ${verdict}" width="${WIDTH}" height="22" aria-hidden="true">
     <path class="grid" d="M0 11h${WIDTH}"/><path class="allowed" d="M${left} 2H${right}v18H${left}z"/>
-    <path class="limit" d="${posts}"/><path class="bar" d="M${x(low)} 11H${x(high)}"/>
+    <path class="limit" d="${posts}"/><path class="bar" d="M${x(low)} 11H${isAtLeast ? WIDTH : x(high)}"/>
     <circle cx="${x(value)}" cy="11" r="4.5"/></svg>`;
 }
