@@ -15,6 +15,8 @@ const long = [
   'tests/runner/killed.test.ts',
   'tests/cli/first-report.test.ts',
   'tests/fixtures/side-by-side.test.ts',
+  'tests/fixtures/hardware-like.test.ts',
+  'tests/fixtures/wrong-switches.test.ts',
 ];
 
 /** These only compute, so they can share their processes and what those have loaded. */

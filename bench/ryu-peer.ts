@@ -1,5 +1,6 @@
 // The first process in the benchmark's namespaces. It runs Ryu's tester against a private Open
-// vSwitch, and prints the verdicts as JSON. Arguments: the patterns, the tester's file, a version.
+// vSwitch, and prints the verdicts as JSON. Arguments: the patterns, the tester's file, a version,
+// and `uncached` to turn the switch's cache of flows off.
 import { turnOffloadsOff } from '../harness/drivers/virtual-cables.js';
 import { startPrivateOvs } from '../harness/drivers/ovs/private-ovs.js';
 import { prepareSandbox } from '../harness/testbed/sandbox.js';
@@ -8,7 +9,8 @@ import { runProgram } from '../harness/system/programs.js';
 import { execa } from 'execa';
 import type { PeerVerdict } from './ryu.js';
 
-const [patterns = '', tester = '', version = 'openflow13'] = process.argv.slice(2);
+const [patterns = '', tester = '', version = 'openflow13', cache = 'cached'] =
+  process.argv.slice(2);
 const END = '---  Test end  ---';
 const PORTS = [1, 2, 3];
 /** In the order of the datapath ids that the tester expects. */
@@ -54,6 +56,9 @@ await ovs.vsctl(
 );
 // Otherwise the bridges' pauses between calls would count against the tester.
 await ovs.vsctl(...BRIDGES.map((bridge) => ['set', 'controller', bridge, 'max_backoff=1000']));
+
+if (cache === 'uncached')
+  await ovs.vsctl(['set', 'open_vswitch', '.', 'other_config:flow-limit=0']);
 
 const startedAtMs = performance.now();
 const options = ['--test-switch-dir', patterns, '--test-switch-target-version', version];

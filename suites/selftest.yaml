@@ -278,11 +278,40 @@ faults:
     - punt.arp.gratuitous-*
     - punt.arp.replies-printed
 variants:
-  absent-counters: [meter.stats.input, meter.stats.flow, timeout.removed.duration, timeout.removed.counters]
-  rate-steps: [meter.rate.step-*, meter.rate.kbps-1m, meter.rate.pktps-100, meter.modify.slower, split.rate.two-unequal]
-  no-burst-flag: [meter.rate.kbps-10m, meter.rate.under-kbps, meter.sharing.one-meter, meter.stats.band, meter.table.read-back-packets]
-  packet-rates-only: [meter.modify.slower, meter.sharing.independent, meter.stats.input, meter.table.read-back-modified, dscp.dialect]
-  ipv4-only-table: [meter.sharing.independent, meter.rate.replay, meter.rate.iperf-udp, timeout.hard.1s, punt.controller.subnet-route]
+  absent-counters:
+    [meter.stats.input, meter.stats.flow, timeout.removed.duration, timeout.removed.counters]
+  rate-steps:
+    [
+      meter.rate.step-*,
+      meter.rate.kbps-1m,
+      meter.rate.pktps-100,
+      meter.modify.slower,
+      split.rate.two-unequal,
+    ]
+  no-burst-flag:
+    [
+      meter.rate.kbps-10m,
+      meter.rate.under-kbps,
+      meter.sharing.one-meter,
+      meter.stats.band,
+      meter.table.read-back-packets,
+    ]
+  packet-rates-only:
+    [
+      meter.modify.slower,
+      meter.sharing.independent,
+      meter.stats.input,
+      meter.table.read-back-modified,
+      dscp.dialect,
+    ]
+  ipv4-only-table:
+    [
+      meter.sharing.independent,
+      meter.rate.replay,
+      meter.rate.iperf-udp,
+      timeout.hard.1s,
+      punt.controller.subnet-route,
+    ]
   table-of-100: [timeout.idle.unused, timeout.idle.re-add]
   table-of-500: [timeout.listed.many]
   slow-flow-mods: [timeout.idle.after-traffic, timeout.idle.modify]

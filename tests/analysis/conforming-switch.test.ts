@@ -52,6 +52,40 @@ describe.each(seeds)('a conforming switch, seed %i', (first) => {
     });
   });
 
+  // Without a floor, an analysis that called every trial inconclusive would be sound too.
+  test('is mostly decided through stalls, with the repeats that a run allows', async () => {
+    const trouble = { switchStalls: { perSecond: 1, longestSeconds: 0.03 } };
+    const ids = casesLike(/kbps-1m|kbps-10m|pktps-1k|frames-512|burst.kilobits|modify|one-meter/);
+    const scenario = {
+      seed: first,
+      stepSeconds: 0.001,
+      rig: 'quiet',
+      trouble,
+      calibrated: true,
+    } as const;
+    const outcomes = await expectSound(scenario, ids);
+    expect(outcomes.filter(({ verdict }) => verdict === 'pass').length).toBeGreaterThanOrEqual(
+      0.8 * ids.length,
+    );
+  });
+
+  test.for([0.002, 0.02])(
+    'passes at 22,000 frames/s with a steady delay of %d s',
+    async (latencySeconds) => {
+      const scenario = { seed: first, stepSeconds: 0.001, rig: 'quiet', calibrated: true } as const;
+      await expectPasses(
+        { ...scenario, trouble: { latencySeconds } },
+        casesLike(/pktps-10k|burst.kilobits/),
+      );
+    },
+  );
+
+  test('passes with packet-ins that are all 50 ms late', async () => {
+    const controller = { metersLate: false, lagSeconds: 0.001, clockOffsetSeconds: 0.05 };
+    const scenario = { seed: first, stepSeconds: 0.001, rig: 'quiet', calibrated: true } as const;
+    await expectPasses({ ...scenario, trouble: { controller } }, ['meter.sharing.controller']);
+  });
+
   test('is calibrated truly through stalls', async () => {
     const trouble = { switchStalls: { perSecond: 3, longestSeconds: 0.1 } };
     const [{ estimates }] = await expectSound(

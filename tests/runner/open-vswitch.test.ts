@@ -57,22 +57,33 @@ test('the meter and dscp suites give the right verdicts', { timeout: 300_000 }, 
   expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('meter.rate.kbps-10m');
 });
 
-test('with every core busy, no case fails', { timeout: 300_000 }, async () => {
-  const loops = Array.from({ length: availableParallelism() }, () =>
-    execa(process.execPath, ['-e', 'for (const end = Date.now() + 300_000; Date.now() < end; );'], {
-      reject: false,
-    }),
-  );
-  onTestFinished(() => loops.forEach((loop) => loop.kill()));
+test(
+  'with every core busy, no case fails and the slower ones pass',
+  { timeout: 300_000 },
+  async () => {
+    const loops = Array.from({ length: availableParallelism() }, () =>
+      execa(
+        process.execPath,
+        ['-e', 'for (const end = Date.now() + 300_000; Date.now() < end; );'],
+        {
+          reject: false,
+        },
+      ),
+    );
+    onTestFinished(() => loops.forEach((loop) => loop.kill()));
 
-  const { result } = await runToEnd([
-    '--grep',
-    'meter.*(kbps-100m|frames-64|under-kbps|kilobits|stats.band)',
-  ]);
+    const { result } = await runToEnd([
+      '--grep',
+      'meter.*(kbps-100m|frames-64|under-kbps|kilobits|stats.band)',
+    ]);
 
-  expect(withVerdict(result.cases, 'fail', 'error')).toEqual([]);
-  expect(result.cases.length).toBeGreaterThanOrEqual(3);
-});
+    expect(withVerdict(result.cases, 'fail', 'error')).toEqual([]);
+    const meters = result.cases.filter(({ id }) => id.startsWith('meter.'));
+    expect(meters).toHaveLength(5);
+    // Only the fastest may be beyond a busy host.
+    expect(withVerdict(meters, 'pass').length).toBeGreaterThanOrEqual(4);
+  },
+);
 
 test.for(['SIGINT', 'SIGKILL'] as const)(
   '%s keeps the finished cases and leaves nothing behind',

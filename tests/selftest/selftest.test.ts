@@ -104,12 +104,26 @@ test.for([
 });
 
 test('a variant that lacks a feature is accepted only by cases that say so', () => {
-  const standingWith = (verdict) => standingOf({ ...row('variant', [verdict]), isLack: true });
+  const standingWith = (verdict) =>
+    standingOf({ ...row('variant', [verdict]), wants: 'unsupported' });
   expect(['unsupported', 'pass', 'fail'].map(standingWith)).toEqual([
     'accepted',
     'missed',
     'false alarm',
   ]);
+});
+
+test('behind habits, only a fault for which every case lacks its feature is untestable', () => {
+  const standingWith = (verdicts) =>
+    standingOf({ ...row('fault', verdicts), isBehindHabits: true });
+  expect(
+    [
+      ['unsupported'],
+      ['unsupported', 'fail'],
+      ['unsupported', 'pass'],
+      ['unsupported', 'inconclusive'],
+    ].map(standingWith),
+  ).toEqual(['untestable', 'caught', 'missed', 'missed']);
 });
 
 test('a case that no fault failed is listed', () => {

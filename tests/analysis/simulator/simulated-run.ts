@@ -1,5 +1,5 @@
 // Runs shipped cases with the real schedule, calibration, gauge, analysis and judging.
-import type { Estimate } from '../../../harness/analysis/verdict.js';
+import { asRecorded, type Estimate } from '../../../harness/analysis/verdict.js';
 import { type Band, Gauge, type MeterTraits } from '../../../harness/fixtures/gauge.js';
 import {
   checkInto,
@@ -45,7 +45,8 @@ export interface Outcome {
 }
 
 export const CALIBRATING_CASE = 'meter.rate.counted-bytes';
-export const caseIds = [...suiteCases.keys()];
+/** The steps of a rate have a test of their own. */
+export const caseIds = [...suiteCases.keys()].filter((id) => !id.includes('.step-'));
 const profile = loadProfile('default');
 
 /** Gives one outcome for each case, after that of any calibration. */
@@ -78,7 +79,7 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
       return [bucket.size, meter.borrows ? bucket.cost(125 * (frame ?? 0)) : 0];
     };
     const measure = (name: string, estimate: Estimate, expectation: Expectation) => {
-      const { value, low, high, unit } = estimate;
+      const { value, low, high, unit } = asRecorded(estimate);
       const [truth, leeway] = truthOf(unit, expectation);
       const covers = low <= truth + leeway + 1e-9 && truth - 1e-9 <= high;
       estimates.push({ value, low, high, unit, truth, covers });
@@ -108,7 +109,14 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
       gauge: async () => gauge,
       calibrate: calibration,
     };
-    await body({ device, wire, gauge, policing, ...judging } as never).catch((error) => {
+    await body({
+      device,
+      wire,
+      gauge,
+      policing,
+      traits: { packetInCap: async () => Infinity },
+      ...judging,
+    } as never).catch((error) => {
       if (!(error instanceof Inconclusive)) throw error;
       endWithError(log, error);
     });

@@ -5,14 +5,15 @@ import type { Chance } from './chance.js';
 import { type MeterModel, TokenBucket } from './token-bucket.js';
 
 const TOS_OFFSET = 15;
-const UDP_DESTINATION_OFFSET = 36;
+const IP_DESTINATION_OFFSET = 30;
+const AF12 = 0x30;
 
-export const isRemarked = (frame: Buffer) => frame[TOS_OFFSET] !== 0;
+export const isRemarked = (frame: Buffer) => frame[TOS_OFFSET] === AF12;
 
 export class SimulatedSwitch {
   readonly ports = [1, 2];
   readonly tables = [0, 1];
-  readonly deviations = {};
+  readonly packetInCap = Infinity;
   /** Simulated time, in seconds. */
   now = 0;
   /** Every band since the last `clear`. */
@@ -26,6 +27,8 @@ export class SimulatedSwitch {
     private readonly model: MeterModel,
     private readonly chance: Chance,
   ) {}
+
+  requireTables() {}
 
   async meterFeatures() {
     return { capabilities: ['kbps', 'pktps', 'burst'] };
@@ -67,9 +70,9 @@ export class SimulatedSwitch {
   forward(frame: Buffer, bytes: number, at: number, table = 0): number | undefined {
     const isWitness = frame.readUInt16BE(0) === 0x0653;
     if (isWitness) return frame.readUInt32BE(2);
-    const udpDst = frame.readUInt16BE(UDP_DESTINATION_OFFSET);
+    const ipDst = frame.subarray(IP_DESTINATION_OFFSET, IP_DESTINATION_OFFSET + 4).join('.');
     const flow = this.flows.find(
-      (one) => (one.table ?? 0) === table && (one.match?.udpDst ?? udpDst) === udpDst,
+      (one) => (one.table ?? 0) === table && (one.match?.ipv4Dst ?? ipDst) === ipDst,
     );
     if (!flow || !this.survives(flow.meter, frame, bytes, at)) return undefined;
     if (flow.gotoTable !== undefined) return this.forward(frame, bytes, at, flow.gotoTable);
@@ -91,7 +94,7 @@ export class SimulatedSwitch {
       this.dropped++;
       return false;
     }
-    if (applies) frame[TOS_OFFSET] = 0x30;
+    if (applies) frame[TOS_OFFSET] = AF12;
     return true;
   }
 }

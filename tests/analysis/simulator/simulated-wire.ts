@@ -1,4 +1,5 @@
 // The `wire` fixture without a wire: a sender, a switch's queue and two captures, all imperfect.
+import { INSTANT_PATH } from '../../../harness/analysis/path.js';
 import { Trial } from '../../../harness/analysis/trial.js';
 import { ReservedPort } from '../../../harness/openflow/reserved.js';
 import type { CapturedFrame } from '../../../harness/packet/captured-frame.js';
@@ -137,7 +138,12 @@ export class SimulatedWire {
       const timeNs = BigInt(Math.round(at * 1e9));
       return { source: names.get(port) ?? '', linkType: 1, timeNs, wireBytes, data };
     });
-    const trial = new Trial(frames, { nonce: NONCE, streams: schedule.streams, taps });
+    const trial = new Trial(frames, {
+      nonce: NONCE,
+      path: INSTANT_PATH,
+      streams: schedule.streams,
+      taps,
+    });
     trial.requireSound();
     return trial;
   }

@@ -29,7 +29,7 @@ test('on the stand-in, the absolute remark fails dscp and serves the split', asy
     ['dscp.dialect', 'dscp.bands.above', 'split.restore.af22'].map((id) => byId[id].verdict),
   ).toEqual(['fail', 'unsupported', 'pass']);
   expect(byId['limiter.mark.kbps'].verdict).toBe('unsupported');
-  expect(byId['sampling.sflow.truth'].verdict).toMatch(/^(pass|inconclusive)$/);
+  expect(byId['sampling.sflow.truth'].verdict).toBe('pass');
   expect([exitCode, result.run.complete]).toEqual([1, true]);
   expect(result.device).toMatchObject({ driver: 'pica8', vendor: 'Pica8', emulated: true });
   const diagnosed = result.cases

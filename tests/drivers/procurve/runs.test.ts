@@ -6,9 +6,6 @@ import { runToEnd } from '../../support/command.js';
 import { procurveLauncher } from '../../support/procurve.js';
 import { startCabledStandIn } from '../../support/stand-in.js';
 
-/** A busy host may leave a case undecided. */
-const notWrong = { verdict: expect.stringMatching(/^(pass|inconclusive)$/) };
-
 test("the rehearsal shows HP's remark and its limits as what they are", async () => {
   const { exitCode, result, byId, out } = await runToEnd([
     ...['dscp', 'split', 'limiter', '--topology', 'procurve-emulated'],
@@ -21,9 +18,9 @@ test("the rehearsal shows HP's remark and its limits as what they are", async ()
       verdict: 'unsupported',
       reason: expect.stringContaining('table 100'),
     },
-    'split.restore.af22': notWrong,
+    'split.restore.af22': { verdict: 'pass' },
     // Over OpenFlow 1.0, which has no table 100.
-    'limiter.stats.input': notWrong,
+    'limiter.stats.input': { verdict: 'pass' },
   });
   expect([exitCode, result.run.complete]).toEqual([1, true]);
   expect(result.device).toMatchObject({ driver: 'procurve', vendor: 'HP', emulated: true });
