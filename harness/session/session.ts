@@ -154,13 +154,18 @@ export class Session {
     watchSwitchLink(link);
     this.links.listenTo(link);
     if (link.lost) this.loss.abort();
+    const goOn = (lent?: { link: Link; path: string }): void => {
+      if (!lent) {
+        this.loss.abort();
+        return;
+      }
+      this.context.relayPath = lent.path;
+      this.watch(lent.link);
+    };
     link.once('lost', (error) => {
-      if (!(error instanceof Garbled && this.control && this.server)) return this.loss.abort();
-      this.control.reconnect(error, (lent) => {
-        if (!lent) return this.loss.abort();
-        this.context.relayPath = lent.path;
-        this.watch(lent.link);
-      });
+      if (error instanceof Garbled && this.control && this.server)
+        this.control.reconnect(error, goOn);
+      else this.loss.abort();
     });
   }
 

@@ -74,7 +74,7 @@ export function ruleCases(source: SampleSource): void {
       title: `${source.name}: only the chosen rules are sampled`,
       requirement: `Frames that match another rule than those that are sampled give no sample, though they enter by the same port (${source.document}).`,
     }),
-    ({ device, sampling, decide, measure, check }) =>
+    ({ device, sampling, decide, measure }) =>
       decide(async (stretch) => {
         const needed = (period: number): number => SAMPLES_A_RULE * period;
         const { sampled, rules } = await rulesTrial({ device, sampling }, source, stretch, needed);

@@ -117,7 +117,7 @@ export function twoPortCases(source: SampleSource, truthTags: string[] = []): vo
       title: `${source.name}: no port is favoured`,
       requirement: `Two ports that are sampled at one rate each get their share of the samples (${source.document}).`,
     }),
-    ({ device, sampling, run: { seed }, decide, check, measure, note }) =>
+    ({ device, sampling, run: { seed }, decide, measure, note }) =>
       decide(async (stretch) => {
         const { sampled, period } = await twoPortTrial({ device, sampling, seed }, source, stretch);
 

@@ -142,7 +142,7 @@ export function maxSamplesCase(): void {
       title: `${NAME}: a busy rule gives the most samples that were asked for`,
       requirement: `A rule gains a token every duration / max_samples, so a busy one gives max_samples over the duration, and at most one bucket more (${PAPER}).`,
     }),
-    ({ device, sampling, decide, measure, check }) =>
+    ({ device, sampling, decide, measure }) =>
       decide(async (stretch) => {
         const rule = await addRule({ device, sampling }, 2000);
         const tokensPerSecond = rule.pktps / OVERLOAD;
@@ -237,7 +237,7 @@ export function bucketCases(): void {
       title: `${NAME}: the token bucket caps a surge`,
       requirement: `When a rule's traffic suddenly rises, it gives one bucket of samples beyond the refill, and no more (${PAPER}).`,
     }),
-    ({ device, sampling, decide, measure, check }) =>
+    ({ device, sampling, decide, measure }) =>
       decide(async (stretch) => {
         const { sampled, events, refill } = await surgeTrial({ device, sampling }, stretch);
 

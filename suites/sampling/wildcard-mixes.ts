@@ -16,7 +16,6 @@ import {
   type SampledTrial,
   shuffled,
 } from 'switchproof/kit';
-import { SMALL_BYTES } from './trials.js';
 
 /** Flows from this number on are outside the rule. */
 export const FLOWS_IN_RULE = 256;
@@ -24,6 +23,8 @@ export const FLOWS_IN_RULE = 256;
 const MOST_LOST_SHARE = 0.01;
 /** The witness has the default ports, and a sample of it must not pass for one of a flow. */
 const MIX_PORT = 10_000;
+/** The least that holds a TCP header and the tag. */
+const MIX_BYTES = 68;
 
 export const wildcardRule = (from: number, to: number): FlowSpec => ({
   priority: 200,
@@ -44,7 +45,9 @@ export function mixOf(
 ): Stream & { frames: number } {
   const flows = sizes.flatMap((size, flow) => repeated(size, flow));
   const frame = shuffled(flows, seed).map((flow) => ({
-    bytes: SMALL_BYTES,
+    // A flow's exact rule names its ports, and some tables match only TCP's.
+    protocol: 'tcp' as const,
+    bytes: MIX_BYTES,
     ipSrc: sourceOf(flow),
     destinationPort: MIX_PORT,
   }));

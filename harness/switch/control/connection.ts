@@ -111,7 +111,10 @@ export class Connection implements Controller {
   /** Requests are carried out in turn, so a barrier waits for the flow-mods before it. */
   private take(bytes: Buffer): void {
     const { controlDelayMs, flowModMs } = this.owner.datapath.parts;
-    if (controlDelayMs + flowModMs === 0) return this.answer(bytes);
+    if (controlDelayMs + flowModMs === 0) {
+      this.answer(bytes);
+      return;
+    }
     const workMs = decodeHeader(bytes).code === FLOW_MOD_CODE ? flowModMs : 0;
     this.busyUntilMs = Math.max(this.busyUntilMs, performance.now() + controlDelayMs) + workMs;
     this.incoming.add(bytes, this.busyUntilMs);

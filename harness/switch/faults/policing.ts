@@ -43,7 +43,7 @@ const rateFaults = [
     'Rates are rounded up to steps of 256 kbit/s or 32 packets/s',
     roundingUpTo({ kbps: 256, pktps: 32 }),
   ),
-  quirk('metered-ipv6-dropped', 'A meter drops every IPv6 frame', (usual) => ({
+  quirk('metered-ipv6-dropped', 'A meter drops every IPv6 frame', (usual): Partial<Parts> => ({
     meetMeter: (meter, packet) =>
       packet.layers.ipv6 === undefined && usual.meetMeter(meter, packet),
   })),
