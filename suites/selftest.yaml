@@ -201,7 +201,7 @@ faults:
     - sampling.sflow.bias-port
     - sampling.ipfix.bias-port
     - sampling.flow.bias-port
-  sflow-no-flow-samples: [sampling.sflow.rate-1]
+  sflow-no-flow-samples: [sampling.sflow.rate, sampling.sflow.rate-1]
   sflow-no-input-port: [sampling.sflow.truth]
   sflow-stale-fields: [sampling.sflow.truth, sampling.sflow.rate-1]
   sflow-rate-late: [sampling.sflow.rate-change]

@@ -1,4 +1,12 @@
-import { about, drop, numberedFlow, outputTo, ReservedLimiter, test } from 'switchproof';
+import {
+  about,
+  drop,
+  numberedFlow,
+  unmetPrecondition,
+  outputTo,
+  ReservedLimiter,
+  test,
+} from 'switchproof';
 import { formatLimiter, limiterSettings, unlessFullOrDenied } from 'switchproof/kit';
 import { DESCRIPTION, mark } from './proposal.js';
 import { checkReadBack, plainBand } from './read-back.js';
@@ -68,7 +76,8 @@ test(
     const before = { bands: [await plainBand(limiters)] };
     const [deleted, other] = [await limiters.add(before), await limiters.add(before)];
     const fixtures = { limiters, check };
-    await checkReadBack(fixtures, 'it is listed at first', limiterSettings(deleted, before));
+    if (!(await limiters.find(deleted)))
+      throw unmetPrecondition('A new limiter is not listed', 'limiter.table.capabilities');
 
     await limiters.delete(deleted);
 

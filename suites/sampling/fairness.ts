@@ -40,7 +40,7 @@ const DUE_TO_MISS_THEM = 26;
 /** With fewer samples, the intervals of flows are too wide for any to miss. */
 const SAMPLES_FOR_FLOWS = 200;
 
-/** Throws if there are no samples to judge. That is a fault, unless chance or the network explains it. */
+/** Throws if there are no samples to judge. The case about the rate is the one that fails for it. */
 export function requireSamples(
   { matching, lostSamples }: SampledTrial,
   source: SampleSource,

@@ -12,6 +12,7 @@ import {
   surveyOf,
   test,
   wildcardSampling,
+  unmetPrecondition,
 } from 'switchproof';
 import {
   addressesOf,
@@ -69,7 +70,7 @@ interface Surveyed {
   sampled: SampledTrial;
 }
 
-/** Nothing if the switch gave no samples to go by, which fails the case. */
+/** Nothing if the switch capped the samples, which fails the case. */
 async function surveyRule(
   { device, sampling, check, seed }: SurveyFixtures,
   source: SampleSource,
@@ -86,9 +87,9 @@ async function surveyRule(
   const options = { period, seconds, rateTolerance: rateTolerance(sampling) };
   const survey = surveyOf(flow, sampled, options);
   const counts = `${survey.samples.length} of ${sampled.samples.length} samples`;
-  const isUsable =
-    check('samples that name the rule arrive', survey.samples.length > 0, counts) &&
-    check('no sample says that an ample bucket is empty', !survey.wasCapped);
+  if (survey.samples.length === 0)
+    throw unmetPrecondition(`Only ${counts} named the rule`, `sampling.${source.id}.several-rules`);
+  const isUsable = check('no sample says that an ample bucket is empty', !survey.wasCapped);
   return isUsable ? { flow, survey, sampled } : undefined;
 }
 

@@ -4,9 +4,9 @@ import {
   type CaseFixtures,
   exactly,
   type FrameFate,
-  Inconclusive,
   sflow,
   test,
+  unmetPrecondition,
   wildcardSampling,
 } from 'switchproof';
 import {
@@ -67,7 +67,7 @@ export function economyCase(source: SampleSource): void {
       title: `${source.name}: sampling a rule takes fewer samples than sampling its port`,
       requirement: `Where a rule carries a fifth of a port's frames, sampling the rule tells as much of its flows as sFlow on the port does, with at most half the samples (${wildcardSampling.document}).`,
     }),
-    ({ device, sampling, run: { seed }, decide, measure, check, note, plot }) =>
+    ({ device, sampling, run: { seed }, decide, measure, note, plot }) =>
       decide(async (stretch) => {
         // A device that lacks either source is known before any traffic.
         await sampling.open(source);
@@ -87,8 +87,9 @@ export function economyCase(source: SampleSource): void {
           useful: ofPort.pairs.length,
         };
         if (port.useful === 0)
-          throw new Inconclusive('sFlow gave no samples to compare with. See its own cases.');
-        if (!check("samples of the rule's frames arrive", own.useful > 0, 'none did')) return;
+          throw unmetPrecondition('sFlow gave no samples to compare with', 'sampling.sflow.rate');
+        if (own.useful === 0)
+          throw unmetPrecondition('No frame of the rule was sampled', `sampling.${source.id}.rate`);
         measure('samples, against those of the port', relativeCost(own, port), {
           max: MOST_COST_PERCENT,
         });

@@ -1,6 +1,6 @@
 import { parseHTML } from 'linkedom/worker';
 import { expect, test } from 'vitest';
-import * as sampling from '../../harness/analysis/sampling/index.js';
+import * as sampling from '../analysis/sampling/all.js';
 import { drawEstimates } from '../../harness/report/html/drawings/estimates.js';
 import { drawGaps } from '../../harness/report/html/drawings/gaps.js';
 import { lawfulSamplers, sampledPlaces, seededChance } from '../analysis/sampling/samplers.js';

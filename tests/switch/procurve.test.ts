@@ -1,10 +1,5 @@
 import { expect, test } from 'vitest';
-import {
-  ALL_ONES_64,
-  ALL_TABLES,
-  NO_BUFFER,
-  ReservedPort,
-} from '../../harness/openflow/reserved.js';
+import { ALL_TABLES, NO_BUFFER, ReservedPort } from '../../harness/openflow/reserved.js';
 import {
   drop,
   flowMessage,
@@ -133,5 +128,5 @@ test('only a software flow has a byte count, in its listing and at its removal',
   const removed = [100, 200].flatMap((table) => desk.send(flowMessage({ table }, 'delete')));
 
   for (const entries of [listed, removed])
-    expect(entries.map((one) => one.byteCount)).toEqual([ALL_ONES_64, 0n]);
+    expect(entries.map((one) => one.byteCount)).toEqual([undefined, 0n]);
 });

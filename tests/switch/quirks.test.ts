@@ -5,6 +5,7 @@ import {
   type BandSpec,
   drop,
   flowMessage,
+  flowStatsQuery,
   meterDeletion,
   meterMessage,
   outputTo,
@@ -23,6 +24,8 @@ const frames = [
   ...[10, 12, 14, 46, 0].map((dscp) => frameOf({ dscp, ecn: 1, bytes: 200 })),
   frameOf({ bytes: 64 }),
   frameOf({ ipVersion: 6, dscp: 18, bytes: 200 }),
+  frameOf({ ipVersion: 6, dscp: 44, bytes: 200 }),
+  frameOf({ protocol: 'tcp', bytes: 200 }),
   frameOf({ protocol: 'arp', bytes: 200 }),
 ];
 const plain = drop({ kbps: 170, burst: 20 });
@@ -67,6 +70,33 @@ function livesOf(quirks: string[]) {
   return seen;
 }
 
+/** What becomes of many flows, of a question by cookie, and of a set-field in IPv6. */
+function tableOf(quirks: string[]) {
+  const desk = openDesk(quirks);
+  const flowFor = (tcpDst: number) => ({
+    cookie: BigInt(tcpDst),
+    match: { ethType: 0x0800, ipProto: 6, tcpDst },
+  });
+  const refusals = Array.from(
+    { length: 501 },
+    (_, port) => desk.send(flowMessage(flowFor(port))).length,
+  );
+  const byCookie = desk.query(flowStatsQuery({ cookie: 7n, cookieMask: 0xffffn }));
+  desk.send(
+    flowMessage({ match: { ethType: 0x86dd }, actions: [setField('ipDscp', 46), outputTo(2)] }),
+  );
+  return [refusals, byCookie, desk.inject({ ipVersion: 6 })];
+}
+
+/** These act by the real clock or on the connection's bytes. The selftest shows them at work. */
+const BEYOND_THE_DESK = [
+  'slow-flow-mods',
+  'slow-control-channel',
+  'late-packet-ins',
+  'chatter',
+  'long-reply-overflows',
+];
+
 /** A digest of all that the switch says and sends while every part of it is put to work. */
 function behaviourOf(quirks: string[]) {
   const desk = openDesk(quirks);
@@ -94,6 +124,7 @@ function behaviourOf(quirks: string[]) {
   note(livesOf(quirks));
   note(limitersOf(quirks));
   note(samplesOf(quirks));
+  note(tableOf(quirks));
   note(desk.query({ type: 'meterFeatures' }));
   for (const bands of meters) {
     send(meterMessage(1, { bands }), to(1, 1), to(1, 2));
@@ -134,7 +165,11 @@ function behaviourOf(quirks: string[]) {
     { ...good, meterId: 5, flags: ['kbps', 'pktps'] },
     { ...good, meterId: 6, bands: Array(5).fill(good.bands[0]) },
   );
-  send({ ...good, meterId: 7, bands: [{ type: 'unknown', code: 77, data: Buffer.alloc(12) }] });
+  try {
+    send({ ...good, meterId: 7, bands: [{ type: 'unknown', code: 77, data: Buffer.alloc(12) }] });
+  } catch {
+    note('crashed on the band');
+  }
   try {
     for (let meterId = 10; meterId < 1100; meterId++)
       desk.datapath.meters.change({ ...good, meterId });
@@ -157,6 +192,7 @@ test('every fault and variant behaves unlike the plain switch, and unlike every 
 
   for (const { name, declares } of [...faults, ...variants]) {
     expect(name).toMatch(/^[a-z\d]+(-[a-z\d]+)*$/);
+    if (BEYOND_THE_DESK.includes(name)) continue;
     const behaviour = behaviourOf([name]);
     expect.soft(behaviour === plain, `${name} is the plain switch`).toBe(false);
     const asMet = behaviour + JSON.stringify(declares);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { chanceInterval, MISS_CHANCE } from '../../../harness/analysis/sampling/binomial.js';
-import * as sampling from '../../../harness/analysis/sampling/index.js';
+import * as sampling from './all.js';
 import { judge } from '../../../harness/analysis/verdict.js';
 import { FrameTemplate } from '../../../harness/packet/frame.js';
 import { identities } from '../../../harness/fixtures/sampling/truth.js';

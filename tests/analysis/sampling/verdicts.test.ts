@@ -1,6 +1,6 @@
 // The verdicts that samplers get, by seeded simulation.
 import { describe, expect, test } from 'vitest';
-import * as sampling from '../../../harness/analysis/sampling/index.js';
+import * as sampling from './all.js';
 import { judge } from '../../../harness/analysis/verdict.js';
 import {
   lawfulSamplers,

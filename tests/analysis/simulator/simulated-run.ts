@@ -11,7 +11,7 @@ import {
 import { calibrate } from '../../../harness/fixtures/policers/calibration.js';
 import { Meters } from '../../../harness/fixtures/policers/policers.js';
 import { emptyLog } from '../../../harness/report/case-log.js';
-import { Inconclusive } from '../../../harness/system/errors.js';
+import { Breach, Inconclusive } from '../../../harness/system/errors.js';
 import { endWithError, verdictOf } from '../../../harness/verdicts/outcome.js';
 import { loadProfile } from '../../../harness/verdicts/profile.js';
 import { Chance } from './chance.js';
@@ -117,7 +117,7 @@ export async function simulateRun(scenario: Scenario, ids: readonly string[] = c
       traits: { packetInCap: async () => Infinity },
       ...judging,
     } as never).catch((error) => {
-      if (!(error instanceof Inconclusive)) throw error;
+      if (!(error instanceof Inconclusive || error instanceof Breach)) throw error;
       endWithError(log, error);
     });
     return { id, ...verdictOf(id, log), trials: wire.trials, seconds: wire.seconds, estimates };
