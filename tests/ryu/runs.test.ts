@@ -123,12 +123,20 @@ test('on Open vSwitch, each kind of expectation passes when it is true and fails
 test("patterns follow an HP switch's ports and tables", async () => {
   const folder = folderOf({
     egress: pattern(forwarding, arrives()),
-    missed: pattern([flow([field('eth_type', 0x806)], [apply(output(2))])], misses()),
+    missed: pattern(
+      [flow([field('eth_type', 0x800), field('ip_proto', 132)], [apply(output(2))])],
+      misses(),
+    ),
+    arp: pattern([flow([field('eth_type', 0x806)], [apply(output(2))])], misses()),
   });
 
   const run = await runToEnd(['--ryu', folder, '--topology', 'procurve-emulated']);
 
-  expect(outcomesOf(run)).toMatchObject({ egress: says('pass'), missed: says('pass') });
+  expect(outcomesOf(run)).toMatchObject({
+    egress: says('pass'),
+    missed: says('pass'),
+    arp: says('unsupported'),
+  });
   expect(run.byId['ryu.of13.own.egress.1'].installed[0]).toMatch(/table=[12]00/);
 });
 

@@ -16,7 +16,8 @@ function portStatus(portNo: number, state: string[]) {
 test('a loop cable, which only the switch sees, is missed even if it is back', () => {
   const link = new EventEmitter();
   const layout = { loops: [{ out: 5, back: 6 }] };
-  const watch = new LinkWatch(Object({ ports: [], layout, openflow: { channel: { link } } }));
+  const watch = new LinkWatch(Object({ ports: [], layout }));
+  watch.listenTo(Object(link));
 
   link.emit('message', portStatus(7, ['linkDown']));
   link.emit('message', portStatus(6, []));

@@ -65,7 +65,11 @@ async function openBench(changes: Partial<SecondOptions> = {}) {
   const second = new SecondChannel(session, new ControlLog());
   const newCase = () => {
     const log = emptyLog();
-    const device = new Device({ context, session, channel: relayed, second, log, lane: 0 });
+    const device = new Device({
+      worker: { context, session, channel: relayed, second },
+      log,
+      lane: 0,
+    });
     const endingOf = async (work: Promise<unknown>) => {
       await work.catch((error) => endWithError(log, error));
       const { kind, reason } = log.ending;
