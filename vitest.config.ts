@@ -2,19 +2,17 @@ import { defineConfig } from 'vitest/config';
 import { CountsReporter } from './tests/support/counts-reporter.js';
 
 /** These send traffic that needs the whole processor, so they run one at a time, after the rest. */
-const demanding = [
-  'tests/certify/certification.test.ts',
-  'tests/released/promises.test.ts',
-  'tests/runner/open-vswitch.test.ts',
-  'tests/selftest/selftest.test.ts',
-  'tests/testbed/mininet.test.ts',
-];
+const demanding = ['tests/released/promises.test.ts', 'tests/runner/open-vswitch.test.ts'];
 
-/** Demanding too, and left to CI, so that `npm test` stays well under ten minutes. */
+/** Demanding too, and left to CI, so that `npm test` stays under ten minutes. */
 const long = [
+  'tests/testbed/mininet.test.ts',
+  'tests/selftest/selftest.test.ts',
+  'tests/certify/certification.test.ts',
   'tests/runner/killed.test.ts',
   'tests/cli/first-report.test.ts',
   'tests/fixtures/side-by-side.test.ts',
+  'tests/fixtures/awkward-switch.test.ts',
   'tests/fixtures/hardware-like.test.ts',
   'tests/fixtures/wrong-switches.test.ts',
 ];

@@ -241,19 +241,19 @@ faults:
     - timeout.removed.duration
     - timeout.hard.thousand
   timeout-late:
-    cases:
-      - timeout.hard.1s
-      - timeout.idle.unused
-      - punt.*.timeout-2s
-      - punt.learnt.resumes
-      - punt.controller.*
-    quick: true
+    - timeout.hard.1s
+    - timeout.idle.unused
+    - punt.*.timeout-2s
+    - punt.learnt.resumes
+    - punt.controller.*
   timeout-wraps: [timeout.hard.long]
   idle-never-expires:
     - timeout.idle.unused
     - timeout.both.idle-first
     - timeout.removed.reason-idle
-  busy-flow-expires: [timeout.idle.busy, timeout.idle.trickle]
+  busy-flow-expires:
+    cases: [timeout.idle.busy, timeout.idle.trickle]
+    quick: true
   traffic-refreshes-hard: [timeout.hard.1s, timeout.hard.5s, timeout.both.hard-first]
   zero-timeout-expires: [timeout.zero.permanent]
   expired-flow-forwards: [timeout.hard.table-and-wire]

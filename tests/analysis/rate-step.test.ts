@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stepsThatFit } from '../../harness/analysis/rate-step.js';
 
-const ASKED = [259, 347, 509, 1130];
+const ASKED = [290, 379, 401, 1168];
 const round = { up: Math.ceil, down: Math.floor, nearest: Math.round };
 
 const measured = (actual: (asked: number) => number, width = 0.004) =>
