@@ -6,6 +6,7 @@ const demanding = ['tests/released/promises.test.ts', 'tests/runner/open-vswitch
 
 /** Demanding too, and left to CI, so that `npm test` stays under ten minutes. */
 const long = [
+  'tests/released/promises.test.ts',
   'tests/testbed/mininet.test.ts',
   'tests/selftest/selftest.test.ts',
   'tests/certify/certification.test.ts',

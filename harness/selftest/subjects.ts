@@ -50,13 +50,13 @@ export function readSubjects(): Subject[] {
 
 /** The cases of rate, burst, remark and timeout. */
 const MEASURING = /^(meter\.(rate|burst)|dscp|timeout)\./;
-/** The table of `hardware-like` is too small for it. */
-const TOO_LARGE = 'timeout.hard.thousand';
+/** `hardware-like` has no room for the one, and keeps durations in whole seconds, too coarse for the other. */
+const BEYOND_IT = ['timeout.hard.thousand', 'timeout.removed.duration'];
 
 /** The faults that those cases are meant for, each behind the habits of `hardware-like`. */
 export function behindHabits(subjects: readonly Subject[]): Subject[] {
   return subjects.flatMap((subject): Subject[] => {
-    const cases = subject.cases.filter((id) => MEASURING.test(id) && id !== TOO_LARGE);
+    const cases = subject.cases.filter((id) => MEASURING.test(id) && !BEYOND_IT.includes(id));
     if (subject.kind !== 'fault' || cases.length === 0 || subject.needsRoom) return [];
     return [{ ...subject, cases, topology: 'hardware-like', isBehindHabits: true }];
   });

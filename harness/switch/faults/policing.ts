@@ -2,7 +2,12 @@
 import { ReservedMeter } from '../../openflow/reserved.js';
 import type { Parts } from '../datapath.js';
 import type { MatchedFlow, Packet } from '../frames/packet.js';
-import { type BandLimit, SmoothBucket, type TokenBucket } from '../meters/bucket.js';
+import {
+  type BandLimit,
+  type BucketSize,
+  SmoothBucket,
+  type TokenBucket,
+} from '../meters/bucket.js';
 import type { Band, Meter } from '../meters/meter.js';
 import { type Quirk, quirk, type Replacement } from '../parts.js';
 import { refillingEvery } from '../variants/choices.js';
@@ -36,7 +41,12 @@ const rateFaults = [
   quirk(
     'meter-slightly-fast',
     'Meters run 2.4% fast at every rate, as if a kilobit had 1,024 bits',
-    withRate(({ rate }) => 1.024 * rate),
+    (usual): Partial<Parts> => ({
+      bucketSize(limit): BucketSize {
+        const size = usual.bucketSize(limit);
+        return { ...size, tokensPerSecond: 1.024 * size.tokensPerSecond };
+      },
+    }),
   ),
   quirk(
     'coarse-rate-steps',
